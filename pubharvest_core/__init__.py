@@ -1,0 +1,1 @@
+"""The pure core of pubharvest: bytes, text and values in, values out."""

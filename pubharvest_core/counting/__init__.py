@@ -1,0 +1,1 @@
+"""From a hit to a count: names, positions, bins, verdicts and flags."""

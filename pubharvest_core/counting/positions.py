@@ -1,0 +1,33 @@
+"""What a place in the author list is called."""
+
+from enum import IntEnum
+
+# The position of a person who is credited without standing in the author list.
+NO_POSITION = -1
+_FEWEST_FOR_SECOND = 5
+
+
+class PositionType(IntEnum):
+    FIRST = 1
+    LAST = 2
+    SECOND = 3
+    NEXT_TO_LAST = 4
+    MIDDLE = 5
+    UNNAMED = 6
+
+
+def position_type(position: int, author_count: int) -> PositionType:
+    """The type of `position`, counted from 1, among `author_count` personal authors. -1 is `UNNAMED`."""
+    if position == NO_POSITION:
+        return PositionType.UNNAMED
+    if not 1 <= position <= author_count:
+        raise ValueError(f"there is no position {position} among {author_count} authors")
+    if position == 1:
+        return PositionType.FIRST
+    if position == author_count:
+        return PositionType.LAST
+    if author_count >= _FEWEST_FOR_SECOND and position == 2:
+        return PositionType.SECOND
+    if author_count >= _FEWEST_FOR_SECOND and position == author_count - 1:
+        return PositionType.NEXT_TO_LAST
+    return PositionType.MIDDLE

@@ -1,0 +1,1 @@
+"""The tables that users write: people, publication types, journal weights and decisions."""

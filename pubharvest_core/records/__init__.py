@@ -1,0 +1,1 @@
+"""One record model, read from PubMed XML or MEDLINE text."""

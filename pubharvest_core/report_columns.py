@@ -1,0 +1,61 @@
+"""The columns of the People report, which follow from the setting `sections`."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pubharvest_core.counting.positions import PositionType
+
+DEFAULT_SECTIONS = ("all", "1+2+3", "1", "2", "3", "4")
+
+_POSITION_COLUMNS = (
+    ("", "in any position", tuple(PositionType)),
+    ("_pos1", "as first author", (PositionType.FIRST,)),
+    ("_posN", "as last author", (PositionType.LAST,)),
+    ("_posM", "as middle author", (PositionType.MIDDLE, PositionType.UNNAMED)),
+    ("_posNTL", "as next-to-last author", (PositionType.NEXT_TO_LAST,)),
+    ("_pos2", "as second author", (PositionType.SECOND,)),
+)
+
+
+class Section(NamedTuple):
+    """`bins` is None for all bins."""
+
+    prefix: str
+    bins: tuple[int, ...] | None
+
+
+class CountColumn(NamedTuple):
+    name: str
+    meaning: str
+    bins: tuple[int, ...] | None
+    position_types: tuple[PositionType, ...]
+    weighted: bool
+
+
+def parse_sections(texts: Sequence[str]) -> tuple[Section, ...]:
+    sections = tuple(_parse_section(text) for text in texts)
+    if not sections:
+        raise ValueError('name at least one section, such as "all"')
+    if len({section.prefix for section in sections}) < len(sections):
+        raise ValueError("two sections would have columns of the same name")
+    return sections
+
+
+def _parse_section(text: str) -> Section:
+    if text == "all":
+        return Section("", None)
+    if not re.fullmatch(r"[1-9][0-9]{0,8}( *\+ *[1-9][0-9]{0,8})*", text):
+        raise ValueError(f'"{text}" is neither "all" nor bins from 1 up, such as "3" or "1+2"')
+    bins = tuple(int(part) for part in text.split("+"))
+    return Section("".join(map(str, bins)), bins)
+
+
+def count_columns(sections: Sequence[Section]) -> Iterator[CountColumn]:
+    """Twelve columns for each section, in the report's order."""
+    for prefix, bins in sections:
+        scope = "all bins" if bins is None else f"bin {'+'.join(map(str, bins))}"
+        for suffix, position, types in _POSITION_COLUMNS:
+            name = f"{prefix}pubcount{suffix}"
+            yield CountColumn(name, f"Papers of {scope}, {position}.", bins, types, weighted=False)
+            yield CountColumn(f"wghtd_{name}", f"Journal weights of {scope}, {position}.", bins, types, weighted=True)

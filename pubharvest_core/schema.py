@@ -1,0 +1,80 @@
+"""Tables declared once: name, columns, types and meanings.
+
+A row is a NamedTuple whose fields are `Annotated[type, "meaning"]`. DDL, Arrow schemas, the data dictionary and
+Dagster's column metadata are all derived from such declarations.
+"""
+
+import inspect
+from datetime import date, datetime
+from types import NoneType, UnionType
+from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
+
+_SQL_SCALARS: dict[type, str] = {
+    str: "VARCHAR",
+    int: "BIGINT",
+    float: "DOUBLE",
+    bool: "BOOLEAN",
+    bytes: "BLOB",
+    date: "DATE",
+    datetime: "TIMESTAMP",
+}
+
+
+class Column(NamedTuple):
+    """`type` is a scalar type, a row class (a struct) or `tuple[X, ...]` (a list)."""
+
+    name: str
+    type: Any
+    meaning: str
+
+    @property
+    def sql_type(self) -> str:
+        return _sql_type(self.type)
+
+
+class Table(NamedTuple):
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def ddl(self) -> str:
+        """Keys are documented, not declared: DuckDB would keep an index of each in memory."""
+        columns = ", ".join(f"{quote_name(column.name)} {column.sql_type}" for column in self.columns)
+        return f"CREATE TABLE {quote_name(self.name)} ({columns})"
+
+
+def table_of(name: str, row: type, key: tuple[str, ...] = ()) -> Table:
+    return Table(name, inspect.getdoc(row) or "", columns_of(row), key)
+
+
+def columns_of(row: type) -> tuple[Column, ...]:
+    columns = []
+    for name, hint in get_type_hints(row, include_extras=True).items():
+        declared, meaning = get_args(hint)
+        if get_origin(declared) is UnionType:
+            (declared,) = (option for option in get_args(declared) if option is not NoneType)
+        columns.append(Column(name, declared, meaning))
+    return tuple(columns)
+
+
+def item_type(declared: Any) -> Any | None:
+    """The X of `tuple[X, ...]`, or None for any other type."""
+    return get_args(declared)[0] if get_origin(declared) is tuple else None
+
+
+def quote_name(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _sql_type(declared: Any) -> str:
+    if item := item_type(declared):
+        return f"{_sql_type(item)}[]"
+    if declared in _SQL_SCALARS:
+        return _SQL_SCALARS[declared]
+    return f"STRUCT({', '.join(f'{quote_name(field.name)} {field.sql_type}' for field in columns_of(declared))})"

@@ -1,0 +1,1 @@
+"""All of pubharvest that touches the world. Only `definitions` is public."""

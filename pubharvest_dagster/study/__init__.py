@@ -1,0 +1,1 @@
+"""The study folder: its settings, its input files and its log."""

@@ -1,0 +1,62 @@
+"""A study is a folder. This module knows what is where in it."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from pubharvest_core.errors import InputError
+from pubharvest_dagster.study.settings import Settings, read_settings
+
+SETTINGS_FILE = "pubharvest.toml"
+HOME_VARIABLE = "PUBHARVEST_HOME"
+
+
+@dataclass(frozen=True)
+class Study:
+    folder: Path
+    settings: Settings
+
+    @property
+    def database(self) -> Path:
+        return self.folder / "pubharvest.duckdb"
+
+    @property
+    def reports(self) -> Path:
+        return self.folder / "reports"
+
+    @property
+    def log_file(self) -> Path:
+        return self.folder / "pubharvest.log"
+
+    @property
+    def dagster_home(self) -> Path:
+        return self.folder / "dagster"
+
+    @property
+    def decisions_file(self) -> Path:
+        return self.folder / "decisions.csv"
+
+    @property
+    def mirror_folder(self) -> Path:
+        return self.resolve(self.settings.mirror)
+
+    @property
+    def archive_folder(self) -> Path:
+        return self.resolve(self.settings.pmc)
+
+    def resolve(self, setting: str) -> Path:
+        return self.folder / Path(setting).expanduser()
+
+
+def study_folder(chosen: Path | None = None) -> Path:
+    return Path(chosen or os.environ.get(HOME_VARIABLE) or ".").expanduser().resolve()
+
+
+def open_study(chosen: Path | None = None) -> Study:
+    folder = study_folder(chosen)
+    if not (folder / SETTINGS_FILE).is_file():
+        raise InputError(
+            f"There is no study in {folder}. Make one with `pubharvest init DIR` or `pubharvest demo`, "
+            f"then name it with --study or {HOME_VARIABLE}."
+        )
+    return Study(folder, read_settings(folder / SETTINGS_FILE))

@@ -1,0 +1,112 @@
+"""`pubharvest.toml`. Each setting's description is also its comment in a new file and its entry in the docs."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from pubharvest_core.errors import InputError
+from pubharvest_core.languages import LANGUAGE_NAMES
+from pubharvest_core.report_columns import DEFAULT_SECTIONS, parse_sections
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    people: str = Field("people.csv", description="The roster. Paths are absolute, or start from the study folder.")
+    publication_types: str = Field("", description="The table of types and bins; empty for the built-in one.")
+    journal_weights: str = Field("", description="The journal weights; empty for none.")
+    source: Literal["pubmed", "mirror"] = Field("pubmed", description="Where to search: `pubmed` or `mirror`.")
+    languages: list[str] = Field(["eng"], description="MEDLINE codes of the languages that count; empty for all.")
+    keep_unbinned: bool = Field(False, description="Credit records of bin 0 or of no listed type, with bin 0.")
+    sections: list[str] = Field(list(DEFAULT_SECTIONS), description="The groups of bins in the People report.")
+    fold_headings: bool = Field(False, description="Count bare MeSH descriptors, without subheadings and stars.")
+    max_hits: int = Field(50_000, gt=0, description="A search with more hits than this fails its person.")
+    email: str = Field("", description="Sent to NCBI with each request, so that they can write before they block.")
+    timeout: float = Field(30, gt=0, description="Seconds of silence after which a request is given up.")
+    attempts: int = Field(6, ge=1, le=20, description="How often a request is tried.")
+    retry_wait: float = Field(0.5, ge=0, description="Seconds before the second attempt; it doubles with each.")
+    refresh_time: str = Field("02:00", description="When `nightly_refresh` starts.")
+    refresh_zone: str = Field("America/New_York", description="The time zone of `refresh_time`.")
+    mirror: str = Field("mirror", description="The mirror's folder, which studies may share.")
+    mirror_source: str = Field("", description="The address or folder from which a refresh updates the mirror.")
+    pmc: str = Field("pmc", description="The full-text archive's folder, which studies may share.")
+    full_text: bool = Field(False, description="Fetch the full text of credited papers with each harvest.")
+
+    @field_validator("languages", "sections", mode="before")
+    @classmethod
+    def _split_text(cls, value: Any) -> Any:
+        items = value.split(",") if isinstance(value, str) else value
+        return [str(item).strip().lower() for item in items if str(item).strip()] if isinstance(items, list) else value
+
+    @field_validator("languages")
+    @classmethod
+    def _known_languages(cls, codes: list[str]) -> list[str]:
+        if unknown := [code for code in codes if code not in LANGUAGE_NAMES]:
+            raise ValueError(f"{', '.join(unknown)} is not a MEDLINE language code, such as eng, fre, ger or spa")
+        return codes
+
+    @field_validator("sections")
+    @classmethod
+    def _valid_sections(cls, sections: list[str]) -> list[str]:
+        parse_sections(sections)
+        return sections
+
+    @field_validator("refresh_time")
+    @classmethod
+    def _time_of_day(cls, time: str) -> str:
+        if not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d", time):
+            raise ValueError('write the time as "02:00"')
+        return time
+
+    @field_validator("refresh_zone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        try:
+            ZoneInfo(zone)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"{zone} is not a time zone, such as Europe/Paris") from None
+        return zone
+
+
+def checked_settings(values: dict[str, Any], origin: str) -> Settings:
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        problems = [
+            f"`{problem['loc'][0]}`: "
+            + (
+                "no such setting"
+                if problem["type"] == "extra_forbidden"
+                else problem["msg"].removeprefix("Value error, ")
+            )
+            for problem in error.errors()
+        ]
+        raise InputError(f"{origin}: {'; '.join(problems)}.") from None
+
+
+def read_settings(path: Path) -> Settings:
+    data = path.read_bytes()
+    try:
+        values = tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} cannot be read: {error}. In a path, write / for a backslash.") from None
+    return checked_settings(values, str(path))
+
+
+def settings_text(settings: Settings) -> str:
+    """Defaults stand as comments, so the file lists every setting and any of them can be added at its end."""
+    entries = []
+    for name, field in Settings.model_fields.items():
+        value = getattr(settings, name)
+        line = " ".join(part.strip() for part in tomli_w.dumps({name: value}).splitlines())
+        line = line.replace("[ ", "[").replace(", ]", "]") if isinstance(value, list) else line
+        is_chosen = name in ("people", "source") or value != field.default
+        entries.append(f"# {field.description}\n{'' if is_chosen else '# '}{line}\n")
+    return "\n".join(entries)

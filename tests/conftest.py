@@ -1,0 +1,48 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=100, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+# Nothing listens on port 9, so a test that forgets its stand-in server fails without leaving the machine.
+NOWHERE = "http://127.0.0.1:9/"
+SERVICE_ADDRESSES = (
+    "PUBHARVEST_EUTILS_URL",
+    "PUBHARVEST_PMC_BUCKET_URL",
+    "PUBHARVEST_IDCONV_URL",
+    "PUBHARVEST_MIRROR_URL",
+)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _isolated_environment(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("PUBHARVEST_HOME", "DAGSTER_HOME", "NCBI_API_KEY", "NCBI_API_KEY_FILE"):
+            patch.delenv(name, raising=False)
+        for name in SERVICE_ADDRESSES:
+            patch.setenv(name, NOWHERE)
+        patch.setenv("DAGSTER_DISABLE_TELEMETRY", "1")
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("PUBHARVEST_TEST_DATA")
+    if not folder:
+        pytest.skip("needs the real records: set PUBHARVEST_TEST_DATA")
+    return Path(folder).resolve()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("PUBHARVEST_TEST_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"No test may skip here: {report.longrepr}"
+    return report

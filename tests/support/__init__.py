@@ -1,0 +1,1 @@
+"""Builders, stand-ins and other helpers that tests and benchmarks share."""

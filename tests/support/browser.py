@@ -1,0 +1,31 @@
+"""A real browser for tests: Playwright driving the chromium on PATH."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+DESKTOP = {"width": 1440, "height": 900}
+PHONE = {"width": 390, "height": 844}
+_NO_BACKGROUND_REQUESTS = (
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+)
+
+
+@contextmanager
+def browser_page(viewport=DESKTOP):
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not executable:
+        pytest.skip("needs chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable, args=_NO_BACKGROUND_REQUESTS)
+        try:
+            yield browser.new_page(viewport=viewport)
+        finally:
+            browser.close()

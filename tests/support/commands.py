@@ -1,0 +1,22 @@
+"""Run the command line: in this process where that will do, in its own where signals or real streams matter."""
+
+import subprocess
+import sys
+
+from click.testing import CliRunner
+
+from pubharvest_dagster.cli.main import cli
+
+PUBHARVEST = (sys.executable, "-m", "pubharvest_dagster")
+
+
+def run(*arguments, status=0, stdin=None):
+    """Returns click's result, with `stdout` and `stderr`. `status=None` accepts any exit status."""
+    result = CliRunner().invoke(cli, [str(argument) for argument in arguments], input=stdin, catch_exceptions=False)
+    assert status is None or result.exit_code == status, f"exit status {result.exit_code}:\n{result.output}"
+    return result
+
+
+def start(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8", **options}
+    return subprocess.Popen([*PUBHARVEST, *map(str, arguments)], **options)
