@@ -1,0 +1,141 @@
+"""PubMed's grammar. Any tag is accepted: what it means is for the search to say."""
+
+import re
+from dataclasses import replace
+
+from pubharvest_core.errors import QueryError
+from pubharvest_core.query.balance import check_balance, place, straighten_quotes
+from pubharvest_core.query.fields import field_name
+from pubharvest_core.query.limits import MAX_NESTING, MAX_QUERY_LENGTH, SPARE_LENGTH, SPARE_NESTING, nesting_depth
+from pubharvest_core.query.syntax import Chain, Operator, Query, Range, Term
+
+_LETTER = r'[^][\s()"&|]'
+_BOUND = r"[0-9][0-9/.-]*+"
+_TOKEN = re.compile(
+    rf"""
+      (?P<range> (?P<low> {_BOUND} | "{_BOUND}" ) \s*+ (?P<low_tag> \[[^]]*\] )? \s*+ : \s*+
+                 (?P<high> {_BOUND} | "{_BOUND}" ) \s*+ (?P<high_tag> \[[^]]*\] ) )
+    | (?P<phrase> "[^"]*" )
+    | (?P<tag> \[[^]]*\] )
+    | (?P<open> \( )
+    | (?P<close> \) )
+    | (?P<operator> [&|] | (?: AND | OR | NOT ) (?!{_LETTER}) )
+    | (?P<word> {_LETTER}+ )
+    """,
+    re.VERBOSE,
+)
+_TAG = re.compile(r"(?P<name>.*?)(?P<noexp> ?: ?no ?exp)?(?: ?: ?~ ?(?P<proximity>[0-9]{1,9}))?")
+_OPERATORS = {"&": Operator.AND, "|": Operator.OR, **Operator.__members__}
+
+
+def parse_query(text: str) -> Query:
+    if len(text) > MAX_QUERY_LENGTH + SPARE_LENGTH:
+        raise QueryError(f"The query is longer than {MAX_QUERY_LENGTH:,} characters. Shorten it.")
+    if not text.strip():
+        raise QueryError("The query is empty. Give at least one term, such as `smith j[au]`.")
+    check_balance(text)
+    if nesting_depth(text) > MAX_NESTING + SPARE_NESTING:
+        raise QueryError(f"The query's parentheses are more than {MAX_NESTING} deep. Remove those that are not needed.")
+    return _Parser(straighten_quotes(text)).chain()
+
+
+class _Parser:
+    """Reads a query that is known to be balanced."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._tokens = list(_TOKEN.finditer(text))
+        self._next = 0
+
+    def chain(self) -> Query:
+        first, rest = self._operand(), []
+        while self._kind() not in (None, "close"):
+            operator = self._operator()
+            rest.append((operator, self._operand()))
+        return Chain(first, tuple(rest)) if rest else first
+
+    def _operator(self) -> Operator:
+        if self._kind() != "operator":
+            if self._word().startswith(":") and self._text[self._tokens[self._next - 1].end() - 1] == "]":
+                raise self._error("The range", "needs a number or date at each end and a tag, as in `1996:1998[dp]`")
+            return Operator.AND
+        operator = _OPERATORS[self._take()]
+        if operator is Operator.AND and self._kind() == "operator" and self._tokens[self._next][0] == "NOT":
+            return _OPERATORS[self._take()]
+        return operator
+
+    def _operand(self) -> Query:
+        match self._kind():
+            case "word":
+                return self._tagged(Term(self._words()))
+            case "phrase":
+                return self._tagged(Term(self._phrase(), quoted=True))
+            case "range":
+                return self._range()
+            case "open":
+                self._take()
+                inner = self.chain()
+                self._take()
+                return inner
+            case "tag":
+                raise self._error(
+                    "The tag",
+                    "follows no term. Tag each term by itself, and quote a name that holds parentheses, AND, OR or NOT",
+                )
+            case None:
+                self._next -= 1
+                raise self._error("The operator", "has no term after it. Add one or remove the operator")
+            case _:
+                raise self._error("A term is missing", "of the query. Add one, or remove what stands without it")
+
+    def _words(self) -> str:
+        words = []
+        while self._kind() == "word":
+            words.append(self._take())
+        return " ".join(words)
+
+    def _phrase(self) -> str:
+        if not self._tokens[self._next][0].strip('"').strip():
+            raise self._error("The quotes", "are empty. Fill or remove them")
+        text = self._take().strip('"')
+        # A subheading may stand outside the quotes: `"Gout"/diet therapy[mh]`.
+        if self._word().startswith("/"):
+            text += self._words()
+            if text.endswith("/") and self._kind() == "phrase":
+                text += self._take().strip('"')
+        return " ".join(text.split())
+
+    def _tagged(self, term: Term) -> Term:
+        if self._kind() != "tag":
+            return term
+        parts = _TAG.fullmatch(self._tag_name(self._tokens[self._next][0]))
+        if parts is None or not parts["name"]:
+            raise self._error("The tag", "is empty. Name a field, such as `[au]`")
+        self._take()
+        proximity = int(parts["proximity"]) if parts["proximity"] else None
+        return replace(term, tag=parts["name"], explode=not parts["noexp"], proximity=proximity)
+
+    def _range(self) -> Range:
+        token = self._tokens[self._next]
+        tag, low_tag = self._tag_name(token["high_tag"]), self._tag_name(token["low_tag"] or token["high_tag"])
+        if not tag or (field_name(low_tag) or low_tag) != (field_name(tag) or tag):
+            raise self._error("The range", "needs the same tag at both ends, as in `1996[dp]:1998[dp]`")
+        self._take()
+        return Range(token["low"].strip('"'), token["high"].strip('"'), tag)
+
+    @staticmethod
+    def _tag_name(written: str) -> str:
+        return " ".join(written[1:-1].lower().split())
+
+    def _kind(self) -> str | None:
+        return self._tokens[self._next].lastgroup if self._next < len(self._tokens) else None
+
+    def _word(self) -> str:
+        return self._tokens[self._next][0] if self._kind() == "word" else ""
+
+    def _take(self) -> str:
+        self._next += 1
+        return self._tokens[self._next - 1][0]
+
+    def _error(self, subject: str, fault: str) -> QueryError:
+        return QueryError(f"{subject} {place(self._text, self._tokens[self._next].start())} {fault}.")
