@@ -1,0 +1,66 @@
+"""The errors and warnings of one file, gathered so that the user sees them all at once and briefly."""
+
+from collections import Counter, defaultdict
+
+from pubharvest_core.errors import InputError
+
+_ERRORS_IN_FULL = 50
+_FURTHER_ROWS_BY_NUMBER = 500
+_EXAMPLES = 5
+_QUOTED_LENGTH = 60
+
+
+def quoted(text: str) -> str:
+    """A value as a message shows it: in quotes, on one line, and cut if long."""
+    shown = "".join(char if char.isprintable() else " " for char in text[:_QUOTED_LENGTH])
+    return f"'{shown}...'" if len(text) > _QUOTED_LENGTH else f"'{shown}'"
+
+
+def listed(items: list[str], total: int) -> str:
+    """`a, b and 3 more`, where `items` are the first of `total`."""
+    return ", ".join(items) + (f" and {total - len(items):,} more" if total > len(items) else "")
+
+
+class Findings:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._errors: list[tuple[int, str]] = []
+        self._bad_rows: set[int] = set()
+        self._notes: list[str] = []
+        self._examples: defaultdict[str, list[str]] = defaultdict(list)
+        self._counts: Counter[str] = Counter()
+
+    def error(self, number: int, place: str, problem: str) -> None:
+        self._bad_rows.add(number)
+        if len(self._errors) < _ERRORS_IN_FULL:
+            self._errors.append((number, f"{place}: {problem}."))
+
+    def note(self, sentence: str) -> None:
+        """A warning about the whole file."""
+        self._notes.append(f"{self.name}: {sentence}.")
+
+    def warn(self, sentence: str, place: str, value: str) -> None:
+        """A warning about a row. Rows with the same `sentence` share one line."""
+        self._counts[sentence] += 1
+        if self._counts[sentence] <= _EXAMPLES:
+            self._examples[sentence].append(f"{place} ({quoted(value)})")
+
+    def conclude(self) -> tuple[str, ...]:
+        """The warnings, or an InputError if any row was bad."""
+        if self._errors:
+            raise InputError(self._refusal())
+        about_rows = (
+            f"{self.name}: {sentence}. See {listed(self._examples[sentence], count)}."
+            for sentence, count in self._counts.items()
+        )
+        return (*self._notes, *about_rows)
+
+    def _refusal(self) -> str:
+        count = len(self._bad_rows)
+        rows = "this row" if count == 1 else f"these {count:,} rows"
+        lines = [f"{self.name} cannot be used. Mend {rows} and try again."]
+        lines += [f"  {text}" for _, text in sorted(self._errors, key=lambda error: error[0])]
+        if further := sorted(self._bad_rows - {number for number, _ in self._errors}):
+            numbers = [str(number) for number in further[:_FURTHER_ROWS_BY_NUMBER]]
+            lines.append(f"  Further bad rows: {listed(numbers, len(further))}.")
+        return "\n".join(lines)

@@ -1,0 +1,20 @@
+"""How large an input may be. Each limit is far above real use, and passing one refuses the file."""
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_UNPACKED_BYTES = 2**30
+# Real workbooks unpack to some ten times their size. Small ones are let through whatever their ratio.
+MAX_UNPACKED_RATIO = 100
+UNPACKED_BYTES_ALWAYS_ALLOWED = 8 * 2**20
+
+MAX_PEOPLE = 1_000_000
+# Rows of any table, empty ones included: twice what a sheet holds.
+MAX_ROWS = 2**21
+MAX_COLUMNS = 16_384
+# The header is looked for in this many rows that are not empty.
+MAX_HEADER_ROW = 100
+
+MAX_WEIGHT = 10**12
+WEIGHT_DECIMALS = 20
+MAX_BIN = 9_999
+MAX_POSITION = 32_767
+MAX_PMID = 2**31 - 1

@@ -1,0 +1,69 @@
+"""The people file: the roster of a study."""
+
+import re
+
+from pubharvest_core.errors import InputError
+from pubharvest_core.inputs.findings import quoted
+from pubharvest_core.inputs.header import Layout
+from pubharvest_core.inputs.limits import MAX_PEOPLE
+from pubharvest_core.inputs.model import Parsed, Person
+from pubharvest_core.inputs.table import Row, Table
+from pubharvest_core.query.limits import MAX_NESTING, MAX_QUERY_LENGTH, nesting_depth
+
+_QUERY = "medline_search1"
+_NAMES = ("name1", "name2", "name3", "name4", "name5", "name6")
+_LAYOUT = Layout(
+    required=("setnb", "name1", _QUERY),
+    optional=("first", "middle", "last", *_NAMES[1:]),
+    aliases={"MedlineSearch": _QUERY},
+    lookalikes=re.compile(r"name(?![1-6]$)\d+|medlinesearch(?!1$)\d+"),
+)
+
+_STRAIGHT_QUOTES = str.maketrans(dict.fromkeys("“”„‟″«»＂", '"') | dict.fromkeys("‘’‚‛", "'"))
+_PHRASE_OR_TAG = re.compile(r'"[^"]*"?|\[[^\]]*\]?')
+_OPERATOR = re.compile(r'(?<![^\s()"])(?!AND|OR|NOT)(?i:and|or|not)(?![^\s()"])')
+# What a wrong code page leaves of an accent: a replacement mark, a question mark, or UTF-8 read as Windows-1252.
+_GARBLED = re.compile(r"[\ufffd?]|[ÃÅÄ][\x80-\xbf‚ƒ„…†‡ˆ‰Š‹ŒŽ™š›œžŸ]|â€")
+
+
+def parse_people(data: bytes, name: str) -> Parsed[Person]:
+    """The roster in the file's order. Raises InputError, listing every bad row."""
+    table = Table(data, name, _LAYOUT)
+    people = []
+    first_rows: dict[str, int] = {}
+    for count, row in enumerate(table, start=1):
+        if count > MAX_PEOPLE:
+            raise InputError(f"{name} has more than {MAX_PEOPLE:,} people. Split it among several studies.")
+        setnb = row.identifier("setnb")
+        if setnb and first_rows.setdefault(setnb, row.number) != row.number:
+            row.error(f"setnb {quoted(setnb)} is also in row {first_rows[setnb]}; give each person their own")
+        names = tuple([row.text(column, required=column == "name1") for column in _NAMES])
+        query = _query(row)
+        for text in (*names, query):
+            if text and _GARBLED.search(text):
+                row.warn("a name or query seems to have lost an accented letter, and may match nothing", text)
+                break
+        if setnb and query:
+            people.append(Person(setnb, names, query, row.remark("first"), row.remark("middle"), row.remark("last")))
+    return Parsed(tuple(people), table.findings.conclude())
+
+
+def _query(row: Row) -> str | None:
+    """A malformed query is let through: it fails its own person, not the roster."""
+    query = row.verbatim(_QUERY, required=True)
+    if query is None:
+        return None
+    if len(query) > MAX_QUERY_LENGTH:
+        row.error(f"the query has {len(query):,} characters, and the limit is {MAX_QUERY_LENGTH:,}")
+        return None
+    query = " ".join((query if query.isascii() else query.translate(_STRAIGHT_QUOTES)).split())
+    if query.count("(") > MAX_NESTING and (depth := nesting_depth(query)) > MAX_NESTING:
+        row.error(f"the query nests brackets {depth:,} deep, and the limit is {MAX_NESTING:,}")
+        return None
+    if _OPERATOR.search(_PHRASE_OR_TAG.sub('"', query)):
+        row.warn(
+            "a query has 'and', 'or' or 'not' in lower case, which may not be taken as an operator. "
+            "Write AND, OR or NOT, or put the phrase in quotes",
+            query,
+        )
+    return query

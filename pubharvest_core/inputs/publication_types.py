@@ -1,0 +1,42 @@
+"""The publication types file: which bin each type of paper goes into."""
+
+from pubharvest_core.inputs.findings import quoted
+from pubharvest_core.inputs.header import Layout
+from pubharvest_core.inputs.limits import MAX_BIN
+from pubharvest_core.inputs.model import Parsed, TypeRule
+from pubharvest_core.inputs.table import Row, Table
+
+_TYPE, _CATEGORY, _OVERRIDE = "PublicationType", "PubTypeCategoryID", "OverrideFirstCategory"
+_LAYOUT = Layout(required=(_TYPE, _CATEGORY), optional=(_OVERRIDE,), aliases={"Override": _OVERRIDE})
+# Access exports true as -1, and Excel writes TRUE and FALSE in the language of its menus.
+_YES = {"1", "1.0", "-1", "true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "vero"}
+_NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux", "falso"}
+
+
+def parse_publication_types(data: bytes, name: str) -> Parsed[TypeRule]:
+    """The rules in the file's order. Raises InputError, listing every bad row."""
+    table = Table(data, name, _LAYOUT)
+    rules = []
+    first_rows: dict[str, int] = {}
+    for row in table:
+        publication_type = row.text(_TYPE, required=True)
+        category = row.whole_number(_CATEGORY, -MAX_BIN, MAX_BIN, required=True)
+        override = _override(row)
+        if publication_type is None:
+            continue
+        first_row = first_rows.setdefault(publication_type.casefold(), row.number)
+        if first_row != row.number:
+            row.error(f"the type {quoted(publication_type)} is also in row {first_row}; keep one")
+        if category is not None:
+            negative = category < 0 or str(row.cell(_CATEGORY)).startswith(("-", "−"))  # `-0` has a sign too
+            rules.append(TypeRule(publication_type, abs(category), override or negative))
+    if not rules:
+        table.findings.note("the table lists no types, so no paper will have a bin")
+    return Parsed(tuple(rules), table.findings.conclude())
+
+
+def _override(row: Row) -> bool:
+    text = row.text(_OVERRIDE) or "0"
+    if text.lower() not in _YES | _NO:
+        row.error(f"{_OVERRIDE} {quoted(text)} must be 1, 0 or blank")
+    return text.lower() in _YES

@@ -1,0 +1,172 @@
+"""The one reader behind all four inputs: bytes in, rows with named columns out."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from pubharvest_core.inputs.cells import Cell, Number, SheetRow, Unreadable, is_blank, tidy
+from pubharvest_core.inputs.findings import Findings, quoted
+from pubharvest_core.inputs.formats import read_sheets
+from pubharvest_core.inputs.header import Layout, find_header
+
+# Error cells are told by their text, since that is all that is left of them in a CSV file.
+_EXCEL_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|NOM\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG|VALEUR)!|#{3,})")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2,3}", re.IGNORECASE)
+_EXCEL_DIGITS = 15
+# `="007"` is how exports keep Excel from dropping leading zeros.
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_WHOLE_NUMBER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,](?:0{1,2}|0{4,}))?")
+_LINE_BREAK = re.compile(r"\r\n|\r|\n")
+
+
+class Row:
+    """One row of a table. A cell that cannot be used is recorded as an error and read as None."""
+
+    __slots__ = ("_cells", "_table", "line", "number")
+
+    def __init__(self, table: "Table", row: SheetRow) -> None:
+        self._table = table
+        self.number, self.line, self._cells = row
+
+    @property
+    def place(self) -> str:
+        return place(self.number, self.line)
+
+    def error(self, problem: str) -> None:
+        self._table.findings.error(self.number, self.place, problem)
+
+    def warn(self, sentence: str, value: str) -> None:
+        self._table.findings.warn(sentence, self.place, value)
+
+    def cell(self, column: str) -> Cell:
+        index = self._table.indexes.get(column)
+        cell = self._cells[index] if index is not None and index < len(self._cells) else ""
+        return tidy(cell) if cell and isinstance(cell, str) else cell
+
+    def verbatim(self, column: str, *, required: bool = False) -> str | None:
+        """The cell's text, with its quotes and inner spaces as they are."""
+        cell = self.cell(column)
+        if not cell:
+            if required:
+                self.error(f"{column} is blank")
+            return None
+        if problem := _loss(cell):
+            self.error(f"{column} {problem}")
+            return None
+        return _shown(cell)
+
+    def text(self, column: str, *, required: bool = False) -> str | None:
+        text = self.verbatim(column, required=required)
+        return " ".join(text.split()) if text and self._quotes_close(column, text) else None
+
+    def remark(self, column: str) -> str | None:
+        """Text that no count depends on, and so is no reason to refuse a file."""
+        cell = self.cell(column)
+        if cell and _loss(cell):
+            self.warn("an error value, date or uncalculated formula was read as blank", column)
+            return None
+        return _shown(cell) if cell else None
+
+    def identifier(self, column: str) -> str | None:
+        text, cell = self.verbatim(column, required=True), self.cell(column)
+        if not text or not self._quotes_close(column, text):
+            return None
+        if abs(cell.value) >= 10**_EXCEL_DIGITS if isinstance(cell, Number) else _SCIENTIFIC.fullmatch(text):
+            self.error(f"{column} {quoted(text)} was rounded by Excel; format the column as Text and enter it again")
+            return None
+        if formula := _TEXT_FORMULA.fullmatch(text):
+            text = formula[1].strip() or text
+        return text
+
+    def whole_number(self, column: str, lowest: int, highest: int, *, required: bool = False) -> int | None:
+        text, cell = self.verbatim(column, required=required), self.cell(column)
+        if text is None:
+            return None
+        # `2.0` is what pandas and R make of 2. `2.000` is not taken, since it may be two thousand.
+        match = _WHOLE_NUMBER.fullmatch(str(cell.value) if isinstance(cell, Number) else text.replace("−", "-"))
+        if match and lowest <= int(match[1]) <= highest:
+            return int(match[1])
+        self.error(f"{column} {quoted(text)} is not a whole number from {lowest} to {highest}")
+        return None
+
+    def _quotes_close(self, column: str, text: str) -> bool:
+        if text.startswith('"') and text.count('"') % 2:
+            self.error(f"{column} {quoted(text)} opens a quote that is not closed")
+            return False
+        return True
+
+
+def place(number: int, line: int) -> str:
+    return f"row {number}" if number == line else f"row {number} (line {line})"
+
+
+def _shown(cell: Cell) -> str:
+    return cell.shown if isinstance(cell, Number) else unicodedata.normalize("NFC", str(cell))
+
+
+def _loss(cell: Cell) -> str | None:
+    if isinstance(cell, Unreadable):
+        return cell.reason
+    if isinstance(cell, str) and cell[0] == "#" and _EXCEL_ERROR.fullmatch(cell):
+        return f"is the Excel error {quoted(cell)}; enter the value itself"
+    return None
+
+
+class Table:
+    """Iterate once over the rows, then call `findings.conclude`."""
+
+    def __init__(self, data: bytes, name: str, layout: Layout) -> None:
+        self.findings = Findings(name)
+        header = find_header(read_sheets(data, self.findings), layout, self.findings)
+        self.delimiter = header.sheet.delimiter
+        self.indexes = {column: index for column, (index,) in header.places.items()}
+        self._rows = header.sheet.rows
+        self._headings = header.headings
+        self._required = [self.indexes[column] for column in layout.required]
+        self._headed_width = max(index for index, heading in enumerate(self._headings) if heading) + 1
+
+    def __iter__(self) -> Iterator[Row]:
+        for stored in self._rows:
+            if all(map(is_blank, stored.cells)) or self._repeats_header(stored):
+                continue
+            row = Row(self, stored)
+            if self.delimiter and (problem := self._overflow(stored) or self._swallowed_rows(stored, self.delimiter)):
+                row.error(problem)
+                continue
+            for cell in stored.cells[self._headed_width :]:
+                if isinstance(cell, str | Number) and not is_blank(cell):
+                    row.warn("cells to the right of the last heading are ignored", _shown(cell))
+                    break
+            yield row
+
+    def _repeats_header(self, row: SheetRow) -> bool:
+        """Files that were joined end to end have a header each."""
+        for index in self._required:
+            cell = row.cells[index] if index < len(row.cells) else ""
+            if not isinstance(cell, str) or tidy(cell).lower() != self._headings[index].lower():
+                return False
+        return True
+
+    def _overflow(self, row: SheetRow) -> str | None:
+        """An unquoted delimiter pushes text past the last required column. Surplus delimiters alone do not."""
+        width = len(self._headings)
+        if len(row.cells) <= width or all(map(is_blank, row.cells[max(self._required) + 1 :])):
+            return None
+        mark = "a tab" if self.delimiter == "\t" else f"'{self.delimiter}'"
+        return (
+            f"it has {len(row.cells)} cells but the header has {width}; put double quotes around a cell that contains "
+            f"{mark} and double the quotes inside it, or remove the surplus cells"
+        )
+
+    def _swallowed_rows(self, row: SheetRow, delimiter: str) -> str | None:
+        """Two stray quotes make one cell of the end of a row, any rows between, and the start of a later one."""
+        for index, cell in enumerate(row.cells):
+            if isinstance(cell, str) and ("\n" in cell or "\r" in cell):
+                first, *later = (line.count(delimiter) for line in _LINE_BREAK.split(cell))
+                last_required = max(self._required)
+                if first >= last_required - index and max(later) >= (index or last_required):
+                    return (
+                        f"the quote that opens {quoted(cell)} seems to take in the next row; close it, or remove the "
+                        "line break from the cell"
+                    )
+        return None
