@@ -1,0 +1,70 @@
+"""Whether an author is one of a person's names.
+
+Case, diacritics and punctuation make no difference, so `O'Brien, J.J.` is `obrien jj`. The border between surname
+and initials does: `Li NA` is not `Lin A`.
+"""
+
+import functools
+from collections.abc import Iterable
+
+from pubharvest_core.folding import words
+from pubharvest_core.records.model import Contributor
+
+ANY_AUTHOR = "*"
+
+# Each spelling of a suffix, and the one that it is compared by.
+_SUFFIXES = {"jr": "jr", "sr": "sr", "2nd": "2", "2d": "2", "ii": "2", "3rd": "3", "3d": "3", "iii": "3"} | {
+    "4th": "4",
+    "iv": "4",
+    "5th": "5",
+    "6th": "6",
+}
+
+# Either the words of a name as they stand, or its surname, initials and suffix with all spaces taken out.
+NameKey = str | tuple[str, str, str]
+
+
+class Names:
+    """A person's name variants."""
+
+    def __init__(self, variants: Iterable[str | None]) -> None:
+        typed = [variant.strip() for variant in variants if variant]
+        self.takes_any_author = ANY_AUTHOR in typed
+        self.keys = frozenset(key for variant in typed for key in name_keys(variant))
+
+    def matches(self, author: Contributor) -> bool:
+        return not self.keys.isdisjoint(author_keys(author.last_name, author.initials, author.suffix))
+
+
+def name_keys(typed: str) -> set[NameKey]:
+    """Each way to read a typed name. In `van dyke jr` the last word may be a suffix, or the initials."""
+    parts = words(typed)
+    if not parts:
+        return set()
+    surname_length = len(words(typed.partition(",")[0])) if "," in typed else None
+    keys: set[NameKey] = {" ".join(parts)}
+    has_suffix = len(parts) > 2 and parts[-1] in _SUFFIXES
+    if has_suffix:
+        keys.add((*_split(parts[:-1], surname_length), _SUFFIXES[parts[-1]]))
+    if len(parts) > 1 and not (has_suffix and len(parts[-2]) == 1):
+        keys.add((*_split(parts, surname_length), ""))
+    return keys
+
+
+def _split(parts: list[str], surname_length: int | None) -> tuple[str, str]:
+    """Without a comma, the initials are the last word, or all the single letters at the end."""
+    if not surname_length or surname_length >= len(parts):
+        surname_length = len(parts) - 1
+        while surname_length > 1 and len(parts[surname_length]) == 1 == len(parts[surname_length - 1]):
+            surname_length -= 1
+    return "".join(parts[:surname_length]), "".join(parts[surname_length:])
+
+
+@functools.lru_cache(maxsize=200_000)
+def author_keys(last_name: str | None, initials: str | None, suffix: str | None) -> tuple[str, tuple[str, str, str]]:
+    surname_words, initial_words, suffix_words = (words(part or "") for part in (last_name, initials, suffix))
+    plain_suffix = "".join(suffix_words)
+    return (
+        " ".join(surname_words + initial_words + suffix_words),
+        ("".join(surname_words), "".join(initial_words), _SUFFIXES.get(plain_suffix, plain_suffix)),
+    )

@@ -1,0 +1,215 @@
+"""The repeating parts of a record, each read from its XML element.
+
+These loops take most of the time of a mirror load. They pass over an element's children once and never call `find`,
+which costs several times as much.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+
+from lxml.etree import _Element as Element
+
+from pubharvest_core.records.assembly import is_et_al, normal_orcid, whole_number
+from pubharvest_core.records.dates import calendar_date, month_name
+from pubharvest_core.records.model import (
+    Abstract,
+    AbstractSection,
+    Affiliation,
+    Chemical,
+    Comment,
+    Contributor,
+    DataBank,
+    Grant,
+    Heading,
+    HistoryDate,
+    Qualifier,
+    Reference,
+)
+
+
+def text_of(element: Element) -> str | None:
+    """All the text inside, inline markup included."""
+    text = "".join(element.itertext()) if len(element) else element.text
+    return (text.strip() or None) if text else None
+
+
+def texts_of(element: Element) -> tuple[str, ...]:
+    return tuple([text for child in element if (text := text_of(child))])
+
+
+def texts_by_tag(element: Element) -> dict[object, str | None]:
+    return {child.tag: text_of(child) for child in element}
+
+
+def date_of(element: Element) -> date | None:
+    parts = {child.tag: child.text for child in element}
+    return calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
+
+
+def printed_date(element: Element) -> str | None:
+    """As MEDLINE text prints it, where the month is a name and the day has no leading zero."""
+    parts = texts_by_tag(element)
+    month, day = parts.get("Month"), parts.get("Day")
+    printed = (parts.get("Year"), parts.get("Season"), month and month_name(month), day and day.lstrip("0"))
+    return parts.get("MedlineDate") or " ".join(filter(None, printed)) or None
+
+
+def history_date(element: Element) -> HistoryDate:
+    parts = {child.tag: child.text for child in element}
+    time = None
+    if hour := parts.get("Hour"):
+        time = f"{hour.zfill(2)}:{(parts.get('Minute') or '').zfill(2)}"
+        if second := parts.get("Second"):
+            time += f":{second.zfill(2)}"
+    day = calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
+    return HistoryDate(element.get("PubStatus", ""), day, time)
+
+
+def add_contributors(element: Element, role: str, people: list[Contributor], affiliations: list[Affiliation]) -> None:
+    """Append to `people`, since a record may have several lists of one role."""
+    position = max((person.position or 0 for person in people), default=0)
+    list_id = element.get("ID")
+    for person in element:
+        last = fore = initials = suffix = group = orcid = None
+        identifiers: tuple[str, ...] = ()
+        link = list_id
+        for child in person:
+            tag = child.tag
+            if tag == "LastName":
+                last = text_of(child)
+            elif tag in ("ForeName", "FirstName"):
+                fore = text_of(child)
+            elif tag == "Initials":
+                initials = text_of(child)
+            elif tag == "AffiliationInfo":
+                affiliations.append(_affiliation(child, role, len(people) + 1))
+            elif tag == "Identifier":
+                identifiers += (_sourced(child),)
+                if not orcid and child.get("Source", "").upper() == "ORCID":
+                    orcid = normal_orcid(identifiers[-1])
+            elif tag == "Suffix":
+                suffix = text_of(child)
+            elif tag == "CollectiveName":
+                group, link = text_of(child), child.get("Investigators")
+            elif tag == "Affiliation":
+                affiliations.append(Affiliation(role, len(people) + 1, text_of(child)))
+        name = group or " ".join(filter(None, (last, initials, suffix))) or fore or ""
+        valid = person.get("ValidYN") != "N"
+        # An author with a broken name still takes a place, or the last author would move.
+        counted = role == "author" and valid and not group and not is_et_al(name)
+        position += counted
+        mark = person.get("EqualContrib")
+        equal = None if mark is None else mark == "Y"
+        place = position if counted else None
+        people.append(Contributor(place, name, last, fore, initials, suffix, valid, equal, orcid, identifiers, link))
+
+
+def _affiliation(element: Element, role: str, number: int) -> Affiliation:
+    text = None
+    identifiers: tuple[str, ...] = ()
+    for child in element:
+        if child.tag == "Affiliation":
+            text = text_of(child)
+        elif child.tag == "Identifier":
+            identifiers += (_sourced(child),)
+    return Affiliation(role, number, text, identifiers)
+
+
+def _sourced(identifier: Element) -> str:
+    return f"{identifier.get('Source', '')}: {text_of(identifier) or ''}"
+
+
+def abstract(element: Element) -> Abstract:
+    sections, notice = [], None
+    for child in element:
+        if child.tag == "AbstractText":
+            sections.append(AbstractSection(child.get("Label"), child.get("NlmCategory"), text_of(child)))
+        elif child.tag == "CopyrightInformation":
+            notice = text_of(child)
+    return Abstract(element.get("Type", "NLM"), element.get("Language"), notice, tuple(sections))
+
+
+def heading(element: Element) -> Heading:
+    descriptor, major, automatic = "", False, False
+    ui = kind = None
+    printed, qualifiers = [], []
+    for child in element:
+        name, starred = text_of(child) or "", child.get("MajorTopicYN") == "Y"
+        if child.tag == "DescriptorName":
+            descriptor, major, automatic = name, starred, child.get("AutoHM") == "Y"
+            ui, kind = child.get("UI"), child.get("Type")
+        elif child.tag == "QualifierName":
+            qualifiers.append(Qualifier(name, starred, child.get("UI"), child.get("AutoHM") == "Y"))
+        else:
+            continue
+        printed.append(f"*{name}" if starred else name)
+    return Heading("/".join(printed), descriptor, major, tuple(qualifiers), ui, kind, automatic)
+
+
+def chemical(element: Element) -> Chemical:
+    name = number = ui = None
+    for child in element:
+        if child.tag == "RegistryNumber":
+            number = text_of(child)
+        elif child.tag == "NameOfSubstance":
+            name, ui = text_of(child), child.get("UI")
+    return Chemical(name or "", number, ui)
+
+
+def grant(element: Element) -> Grant:
+    parts = texts_by_tag(element)
+    number, acronym, agency, country = map(parts.get, ("GrantID", "Acronym", "Agency", "Country"))
+    # MEDLINE text leaves no slot for a missing number or acronym, but does for a missing country.
+    printed = "/".join([*filter(None, (number, acronym, agency)), country or ""])
+    return Grant(printed, number, acronym, agency, country)
+
+
+def data_bank(element: Element) -> DataBank:
+    accessions = tuple(
+        number for numbers in element.iterchildren("AccessionNumberList") for number in texts_of(numbers)
+    )
+    return DataBank(texts_by_tag(element).get("DataBankName") or "", accessions)
+
+
+def comment(element: Element) -> Comment:
+    citation = note = pmid = version = None
+    for child in element:
+        if child.tag == "RefSource":
+            citation = text_of(child)
+        elif child.tag == "PMID":
+            pmid, version = whole_number(text_of(child)), whole_number(child.get("Version"))
+        elif child.tag == "Note":
+            note = text_of(child)
+    return Comment(element.get("RefType", ""), citation, pmid, version, note)
+
+
+def references(element: Element, title: str | None = None) -> Iterator[Reference]:
+    for child in element:
+        tag = child.tag
+        if tag == "Reference":
+            yield _reference(child, title)
+        elif tag == "Title":
+            title = text_of(child)
+        elif tag == "ReferenceList":
+            yield from references(child, title)
+
+
+def _reference(element: Element, list_title: str | None) -> Reference:
+    citation = pmid = doi = pmcid = None
+    others: tuple[str, ...] = ()
+    for child in element:
+        tag = child.tag
+        if tag == "Citation":
+            citation = text_of(child)
+        elif tag == "ArticleIdList":
+            for identifier in child:
+                kind, value = identifier.get("IdType", "pubmed"), text_of(identifier)
+                if kind == "pubmed" and pmid is None and (pmid := whole_number(value)) is not None:
+                    continue
+                if kind == "doi" and doi is None:
+                    doi = value
+                elif kind in ("pmc", "pmcid") and pmcid is None:
+                    pmcid = value
+                elif value:
+                    others += (f"{kind}: {value}",)
+    return Reference(citation, pmid, doi, pmcid, others, list_title)

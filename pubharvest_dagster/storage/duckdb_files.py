@@ -1,0 +1,105 @@
+"""Brief connections to a DuckDB file, which admits one writing process and then no reader.
+
+pubharvest's own processes take turns through a lock file and are waited for. Any other program that holds the file
+is reported, since it may hold it all day.
+"""
+
+import logging
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from pubharvest_core.errors import PubharvestError
+from pubharvest_dagster.storage.files import exclusive
+from pubharvest_dagster.storage.sql_files import sql_literal
+
+log = logging.getLogger(__name__)
+
+Connection = duckdb.DuckDBPyConnection
+
+_TELL_AFTER_SECONDS = 2
+_GIVE_UP_AFTER_SECONDS = 12
+_POLL_SECONDS = 0.02
+_IN_USE = re.compile(r"Could not set lock|file handle conflict|used by another process|already open", re.IGNORECASE)
+# The older file format is for users' own DuckDB clients. Each close rewrites the last row group, so groups are small.
+_WRITE_OPTIONS = "STORAGE_VERSION 'v1.4.0', ROW_GROUP_SIZE 4096"
+_MEMORY_LIMIT = "1GB"
+
+
+class DatabaseBusyError(PubharvestError):
+    """Another program holds the file."""
+
+
+@contextmanager
+def read_connection(path: Path) -> Iterator[Connection]:
+    with _connection(path, read_only=True) as connection:
+        yield connection
+
+
+@contextmanager
+def write_transaction(path: Path) -> Iterator[Connection]:
+    """One transaction, committed if the block succeeds. The file is made if it is not there."""
+    with exclusive(_turn_file(path), f"another pubharvest that is using {path.name}"):  # noqa: SIM117
+        with _connection(path, read_only=False) as connection:
+            connection.begin()
+            yield connection
+            connection.commit()
+
+
+@contextmanager
+def _connection(path: Path, read_only: bool) -> Iterator[Connection]:
+    connection = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "memory_limit": _MEMORY_LIMIT,
+            "temp_directory": f"{path}.tmp",
+        }
+    )
+    try:
+        connection.execute("SET enable_progress_bar = false")
+        _attach(connection, path, read_only)
+        yield connection
+    except (duckdb.IOException, duckdb.FatalException, duckdb.OutOfMemoryException) as error:
+        raise PubharvestError(f"{path} could not be used: {error}") from error
+    finally:
+        connection.close()
+
+
+def _attach(connection: Connection, path: Path, read_only: bool) -> None:
+    started = held_by_others_since = time.monotonic()
+    told = False
+    while True:
+        try:
+            options = "READ_ONLY" if read_only else _WRITE_OPTIONS
+            connection.execute(f"ATTACH {sql_literal(str(path))} AS stored ({options}); USE stored")
+            return
+        except duckdb.Error as error:
+            if not _IN_USE.search(str(error)):
+                raise
+            holder = found[1] if (found := re.search(r"held in (.*?\(PID \d+\))", str(error))) else "another program"
+        now = time.monotonic()
+        if read_only and _is_locked(_turn_file(path)):
+            held_by_others_since, holder = now, "another pubharvest"
+        if now - held_by_others_since > _GIVE_UP_AFTER_SECONDS:
+            raise DatabaseBusyError(f"{path} is in use by {holder}. Close it there and try again.")
+        if not told and now - started > _TELL_AFTER_SECONDS:
+            log.warning("%s is in use by %s; waiting for it.", path, holder)
+            told = True
+        time.sleep(_POLL_SECONDS)
+
+
+def _turn_file(path: Path) -> Path:
+    return path.with_name(f".{path.name}.lock")
+
+
+def _is_locked(lock_file: Path) -> bool:
+    try:
+        with FileLock(lock_file, timeout=0):
+            return False
+    except Timeout:
+        return True
