@@ -6,6 +6,7 @@ Dagster's column metadata are all derived from such declarations.
 
 import inspect
 from datetime import date, datetime
+from decimal import Decimal
 from types import NoneType, UnionType
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -13,6 +14,7 @@ _SQL_SCALARS: dict[type, str] = {
     str: "VARCHAR",
     int: "BIGINT",
     float: "DOUBLE",
+    Decimal: "DECIMAL(38, 20)",
     bool: "BOOLEAN",
     bytes: "BLOB",
     date: "DATE",

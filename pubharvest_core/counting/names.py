@@ -31,6 +31,7 @@ class Names:
         typed = [variant.strip() for variant in variants if variant]
         self.takes_any_author = ANY_AUTHOR in typed
         self.keys = frozenset(key for variant in typed for key in name_keys(variant))
+        self.words = frozenset(word for variant in typed for word in words(variant))
 
     def matches(self, author: Contributor) -> bool:
         return not self.keys.isdisjoint(author_keys(author.last_name, author.initials, author.suffix))

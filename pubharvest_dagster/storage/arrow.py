@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from typing import Any, TypeVar
 
 import pyarrow as pa
@@ -16,6 +17,7 @@ _SCALARS = {
     str: pa.string(),
     int: pa.int64(),
     float: pa.float64(),
+    Decimal: pa.decimal128(38, 20),
     bool: pa.bool_(),
     bytes: pa.binary(),
     date: pa.date32(),

@@ -8,7 +8,7 @@ import logging
 import re
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -37,7 +37,10 @@ class DatabaseBusyError(PubharvestError):
 
 @contextmanager
 def read_connection(path: Path) -> Iterator[Connection]:
-    with _connection(path, read_only=True) as connection:
+    with _connection(path, read_only=True) as connection, ExitStack() as turn:
+        # Readers do not queue. Holding the turn, if it is free, tells a writer that this one is worth waiting for.
+        with suppress(Timeout, OSError):
+            turn.enter_context(FileLock(_turn_file(path), timeout=0))
         yield connection
 
 

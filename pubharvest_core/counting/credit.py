@@ -1,0 +1,141 @@
+"""From a person's hits to a verdict on each."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from pubharvest_core.counting.bins import BinTable
+from pubharvest_core.counting.flags import flags_of
+from pubharvest_core.counting.likeness import similar_author
+from pubharvest_core.counting.names import Names
+from pubharvest_core.counting.positions import NO_POSITION, position_type
+from pubharvest_core.counting.verdicts import Judgement, Verdict
+from pubharvest_core.errors import InputError
+from pubharvest_core.inputs.model import Decision, Person
+from pubharvest_core.records.model import Contributor, Record
+
+# All that crediting reads of a record, so that a caller need load no more.
+CREDIT_FIELDS = (
+    *("pmid", "year", "languages", "publication_types", "comments"),
+    *("authors", "author_count", "authors_complete"),
+)
+
+
+@dataclass(frozen=True)
+class Rules:
+    bins: BinTable = field(default_factory=BinTable)
+    languages: frozenset[str] = frozenset({"eng"})
+    keep_unbinned: bool = False
+
+
+def judge_hits(
+    person: Person,
+    hits: Iterable[int],
+    records: Mapping[int, Record],
+    rules: Rules,
+    decisions: Iterable[Decision] = (),
+) -> list[Judgement]:
+    """In order of PMID. Raises `InputError` if one of the person's decisions cannot be carried out."""
+    names = Names(person.names)
+    decided = {decision.pmid: decision for decision in decisions}
+    pmids = sorted({*hits, *(pmid for pmid, decision in decided.items() if decision.include)})
+    matched = {pmid: _matching_authors(records[pmid], names) for pmid in pmids if pmid in records}
+    judgements = [
+        _judge(person.setnb, records[pmid], matched[pmid], names, rules, decided.get(pmid))
+        if pmid in records
+        else _judge_absent(person.setnb, pmid, decided.get(pmid))
+        for pmid in pmids
+    ]
+    counted = {
+        judgement.pmid: _author_at(records[judgement.pmid], judgement.position)
+        for judgement in judgements
+        if judgement.verdict == Verdict.COUNTED
+    }
+    flags = flags_of(counted, records, matched)
+    orcids = {author.orcid for author in counted.values() if author and author.orcid}
+    for index, judgement in enumerate(judgements):
+        if found := flags.get(judgement.pmid):
+            judgements[index] = judgement._replace(flags=tuple(found), remarks=(*judgement.remarks, *found.values()))
+        elif judgement.verdict == Verdict.NAME_NOT_AMONG_AUTHORS:
+            judgements[index] = _with_similar_author(judgement, records[judgement.pmid], names, orcids, rules)
+    return judgements
+
+
+def _judge(
+    setnb: str, record: Record, matched: list[Contributor], names: Names, rules: Rules, decision: Decision | None
+) -> Judgement:
+    position = matched[0].position if matched else NO_POSITION if names.takes_any_author else None
+    binning = rules.bins.bin_of(kind.name for kind in record.publication_types)
+    if decision and decision.include:
+        position = _included_position(decision, record, position)
+        verdict = Verdict.COUNTED
+    elif decision:
+        verdict = Verdict.EXCLUDED_BY_DECISION
+    elif rules.languages and rules.languages.isdisjoint(record.languages):
+        verdict = Verdict.LANGUAGE
+    elif position is None:
+        verdict = Verdict.NAME_NOT_AMONG_AUTHORS
+    else:
+        verdict = _verdict_on_kind(record, binning.bin, rules)
+    author = _author_at(record, position)
+    return Judgement(
+        setnb,
+        record.pmid,
+        verdict,
+        position,
+        position and position_type(position, record.author_count),
+        author.name if author else None,
+        binning.bin or 0,
+        binning.publication_type,
+        decided=decision is not None,
+        remarks=(decision.note,) if decision and decision.note else (),
+    )
+
+
+def _verdict_on_kind(record: Record, record_bin: int | None, rules: Rules) -> Verdict:
+    if not record_bin and not rules.keep_unbinned:
+        return Verdict.UNLISTED_TYPE if record_bin is None else Verdict.BIN_0
+    return Verdict.COUNTED if record.year else Verdict.NO_YEAR
+
+
+def _judge_absent(setnb: str, pmid: int, decision: Decision | None) -> Judgement:
+    if decision and decision.include:
+        raise InputError(f"decisions.csv includes PMID {pmid}, but the source has no such record.")
+    return Judgement(
+        setnb, pmid, Verdict.EXCLUDED_BY_DECISION if decision else Verdict.NOT_DELIVERED, decided=bool(decision)
+    )
+
+
+def _included_position(decision: Decision, record: Record, matched_position: int | None) -> int:
+    position = decision.position or matched_position
+    if position is None:
+        problem = "none of the person's names is among its authors. Give its `position`"
+    elif position > record.author_count:
+        problem = f"gives position {position}, and it has {record.author_count} personal authors"
+    elif not record.year:
+        problem = "it has no year to be counted in"
+    else:
+        return position
+    raise InputError(f"decisions.csv includes PMID {record.pmid}, but {problem}.")
+
+
+def _matching_authors(record: Record, names: Names) -> list[Contributor]:
+    return [author for author in record.authors if author.position and names.matches(author)]
+
+
+def _author_at(record: Record, position: int | None) -> Contributor | None:
+    return next((author for author in record.authors if author.position == position), None) if position else None
+
+
+def _with_similar_author(
+    judgement: Judgement, record: Record, names: Names, orcids: set[str], rules: Rules
+) -> Judgement:
+    likeness = similar_author(record, names, orcids)
+    if not likeness:
+        return judgement
+    record_bin = rules.bins.bin_of(kind.name for kind in record.publication_types).bin
+    return judgement._replace(
+        similar_author=likeness.author.name,
+        similar_position=likeness.author.position,
+        would_count=_verdict_on_kind(record, record_bin, rules) == Verdict.COUNTED,
+        remarks=(likeness.reason,),
+    )

@@ -1,0 +1,122 @@
+"""What is known of NLM's publication types: their bins by default, and their former names."""
+
+from pubharvest_core.inputs.model import TypeRule
+
+_BINS = {
+    1: (
+        "Adaptive Clinical Trial",
+        "Case Reports",
+        "Clinical Conference",
+        "Clinical Study",
+        "Clinical Trial",
+        "Clinical Trial Protocol",
+        "Clinical Trial, Phase I",
+        "Clinical Trial, Phase II",
+        "Clinical Trial, Phase III",
+        "Clinical Trial, Phase IV",
+        "Clinical Trial, Veterinary",
+        "Consensus Development Conference, NIH",
+        "Consensus Statement",
+        "Controlled Clinical Trial",
+        "Equivalence Trial",
+        "Guideline",
+        "Meta-Analysis",
+        "Multicenter Study",
+        "Network Meta-Analysis",
+        "Observational Study",
+        "Observational Study, Veterinary",
+        "Practice Guideline",
+        "Pragmatic Clinical Trial",
+        "Randomized Controlled Trial",
+        "Randomized Controlled Trial, Veterinary",
+        "Twin Study",
+    ),
+    3: (
+        "Dataset",
+        "Duplicate Publication",
+        "Evaluation Study",
+        "Introductory Journal Article",
+        "Journal Article",
+        "Seminal Article",
+        "Technical Report",
+        "Validation Study",
+    ),
+    4: ("Comment", "Editorial", "Letter"),
+    0: (
+        "Address",
+        "Autobiography",
+        "Bibliography",
+        "Biography",
+        "Collected Work",
+        "Conference Proceedings",
+        "Corrected and Republished Article",
+        "Dictionary",
+        "Directory",
+        "Festschrift",
+        "Government Publication",
+        "Historical Article",
+        "Interactive Tutorial",
+        "Interview",
+        "Lecture",
+        "Legal Case",
+        "Legislation",
+        "News",
+        "Newspaper Article",
+        "Overall",
+        "Patient Education Handout",
+        "Periodical Index",
+        "Personal Narrative",
+        "Portrait",
+        "Scientific Integrity Review",
+        "Webcast",
+    ),
+}
+_OVERRIDING_BINS = {
+    2: (
+        "Evidence Synthesis",
+        "Review",
+        "Review of Reported Cases",
+        "Review, Multicase",
+        "Review, Tutorial",
+        "Scoping Review",
+        "Systematic Review",
+    ),
+    # Publishers often type these as `Journal Article` too, which sorts first and would count the paper twice.
+    0: ("Expression of Concern", "Preprint", "Published Erratum", "Retraction Notice"),
+}
+BUILT_IN_RULES = tuple(
+    sorted(
+        TypeRule(name, number, override)
+        for override, bins in ((False, _BINS), (True, _OVERRIDING_BINS))
+        for number, names in bins.items()
+        for name in names
+    )
+)
+
+# These say nothing of a paper's kind. Unless a table lists them they are passed over, without a warning.
+NEUTRAL_TYPES = (
+    "Comparative Study",
+    "Electronic Supplementary Materials",
+    "English Abstract",
+    "Retracted Publication",
+    "Video-Audio Media",
+)
+NEUTRAL_PREFIX = "Research Support"
+
+FORMER_NAMES = {
+    "Addresses": "Address",
+    "Classical Article": "Seminal Article",
+    "Collected Works": "Collected Work",
+    "Congress": "Conference Proceedings",
+    "Congresses": "Conference Proceedings",
+    "Consensus Development Conference": "Consensus Statement",
+    "Evaluation Studies": "Evaluation Study",
+    "Government Publications": "Government Publication",
+    "Lectures": "Lecture",
+    "Legal Cases": "Legal Case",
+    "Personal Narratives": "Personal Narrative",
+    "Portraits": "Portrait",
+    "Retraction of Publication": "Retraction Notice",
+    "Validation Studies": "Validation Study",
+    "Webcasts": "Webcast",
+}

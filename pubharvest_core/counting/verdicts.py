@@ -1,0 +1,56 @@
+"""What becomes of a hit, and why."""
+
+from enum import StrEnum
+from typing import Annotated, NamedTuple
+
+
+class Verdict(StrEnum):
+    COUNTED = "counted"
+    NAME_NOT_AMONG_AUTHORS = "name_not_among_authors"
+    LANGUAGE = "language"
+    BIN_0 = "bin_0"
+    UNLISTED_TYPE = "unlisted_type"
+    EXCLUDED_BY_DECISION = "excluded_by_decision"
+    NO_YEAR = "no_year"
+    NOT_DELIVERED = "not_delivered"
+
+
+VERDICT_MEANINGS = {
+    Verdict.COUNTED: "counted",
+    Verdict.NAME_NOT_AMONG_AUTHORS: "name not among authors",
+    Verdict.LANGUAGE: "language not listed",
+    Verdict.BIN_0: "bin 0",
+    Verdict.UNLISTED_TYPE: "unlisted type",
+    Verdict.EXCLUDED_BY_DECISION: "excluded by decision",
+    Verdict.NO_YEAR: "no year in the record",
+    Verdict.NOT_DELIVERED: "found, but PubMed did not deliver the record",
+}
+
+
+class Flag(StrEnum):
+    """Why a counted hit may mislead, the most doubtful first."""
+
+    ORCID_CONFLICT = "orcid_conflict"
+    FORENAME_CONFLICT = "forename_conflict"
+    NAME_TWICE = "name_twice"
+    TRUNCATED_AUTHORS = "truncated_authors"
+    RETRACTED = "retracted"
+
+
+class Judgement(NamedTuple):
+    """One hit of one person, and why it counts or does not."""
+
+    setnb: Annotated[str, "The person."]
+    pmid: Annotated[int, "The hit, or a record included by decision."]
+    verdict: Annotated[str, f"One of {', '.join(f'`{verdict}`' for verdict in Verdict)}."]
+    position: Annotated[int | None, "The person's place in the author list; -1 if credited without one."] = None
+    position_type: Annotated[int | None, "1 first, 2 last, 3 second, 4 next to last, 5 middle, 6 no place."] = None
+    author: Annotated[str | None, "The author at that place."] = None
+    bin: Annotated[int | None, "The record's bin; 0 also where no type is listed."] = None
+    publication_type: Annotated[str | None, "The type that decided the bin."] = None
+    decided: Annotated[bool, "A decision settled the verdict."] = False
+    flags: Annotated[tuple[str, ...], f"Any of {', '.join(f'`{flag}`' for flag in Flag)}."] = ()
+    similar_author: Annotated[str | None, "Where no name matched, an author who looks like the person."] = None
+    similar_position: Annotated[int | None, "That author's place."] = None
+    would_count: Annotated[bool, "The hit would count if that author were one of the person's names."] = False
+    remarks: Annotated[tuple[str, ...], "The flags, the likeness or the decision's note, in words."] = ()

@@ -1,0 +1,1 @@
+"""Bringing people's hits from a source into the store."""

@@ -1,0 +1,59 @@
+"""What a harvest asks of a source, and what a source answers."""
+
+from collections.abc import Generator, Sequence
+from datetime import datetime
+from typing import NamedTuple, Protocol
+
+import pyarrow as pa
+
+
+class Wanted(NamedTuple):
+    """A search to make. `current_at` is when its stored records were last current; None if it has none yet."""
+
+    search_id: str
+    term: str
+    current_at: datetime | None
+
+
+class Records(NamedTuple):
+    """New or revised records, with the columns `STORED_RECORD`."""
+
+    table: pa.Table
+
+
+class Found(NamedTuple):
+    """A search is complete. Those of its records that were not stored have come before it."""
+
+    search_id: str
+    pmids: Sequence[int]
+    translation: str
+    warnings: tuple[str, ...] = ()
+    widened: bool = False
+    source_state: str | None = None
+
+
+class Failed(NamedTuple):
+    search_id: str
+    reason: str
+    may_pass: bool
+
+
+# None says that the source is still at work, and gives the harvest a moment to commit.
+Answer = Records | Found | Failed | None
+
+
+class Source(Protocol):
+    """Both methods raise `PubharvestError` where the source as a whole cannot be used."""
+
+    def search(self, wanted: Sequence[Wanted], stored: pa.Table) -> Generator[Answer]:
+        """`stored` has the `pmid`, `source_file` and `loaded_at` of the records that the study holds."""
+
+    def fetch(self, pmids: Sequence[int]) -> Generator[Records]:
+        """Those of the records that the source has."""
+
+
+def too_many_hits(count: int, max_hits: int) -> str:
+    return (
+        f"The search finds {count:,} records, more than max_hits = {max_hits:,}. "
+        "Narrow the query, or raise `max_hits` in pubharvest.toml."
+    )

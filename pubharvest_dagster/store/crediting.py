@@ -1,0 +1,96 @@
+"""Deriving verdicts for the people whose inputs, hits or records have changed.
+
+Every transaction that changes one of those ends here, so the database never shows credit that is out of date.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pubharvest_core.counting.bins import BinTable
+from pubharvest_core.counting.credit import CREDIT_FIELDS, Rules, judge_hits
+from pubharvest_core.counting.names import Names
+from pubharvest_core.counting.verdicts import Judgement
+from pubharvest_core.errors import InputError
+from pubharvest_core.inputs.model import Decision, Person, TypeRule
+from pubharvest_core.records.model import Record
+from pubharvest_dagster.storage.arrow import from_arrow
+from pubharvest_dagster.storage.duckdb_files import Connection
+from pubharvest_dagster.storage.garbage import paused_garbage_collection
+from pubharvest_dagster.store.database import fact, store_sql
+from pubharvest_dagster.store.rows import insert_rows, pmid_table, registered
+from pubharvest_dagster.store.tables import CREDITS, VERDICTS, Credit
+
+_RECORDS_AT_ONCE = 15_000
+_WIDENED_FOR_ANY_AUTHOR = (
+    "PubMed dropped a word or a tag of the query, and the name * would credit whatever it found instead. "
+    "See the warnings in coverage.csv, and mend the query."
+)
+
+
+class _Due(NamedTuple):
+    setnb: str
+    basis: str
+    names: list[str | None]
+    query: str
+    widened: bool
+    pmids: list[int]
+
+
+def stored_bins(connection: Connection) -> BinTable:
+    rows = connection.execute("FROM PubTypeCategories").fetchall()
+    return BinTable(TypeRule(name, number, bool(override)) for name, number, override in rows)
+
+
+def update_credit(connection: Connection) -> None:
+    connection.execute(store_sql("forget_outdated_credit"))
+    due = list(map(_Due._make, connection.execute(store_sql("uncredited_people")).fetchall()))
+    if not due:
+        return
+    rules = Rules(stored_bins(connection), frozenset(fact(connection, "languages")), fact(connection, "keep_unbinned"))
+    decisions = defaultdict(list)
+    for decision in map(Decision._make, connection.execute("FROM decisions").fetchall()):
+        decisions[decision.setnb].append(decision)
+    for batch, pmids in _batches(due, decisions):
+        with paused_garbage_collection():
+            _credit(connection, batch, _load_records(connection, pmids), rules, decisions)
+
+
+def _batches(due: list[_Due], decisions: dict[str, list[Decision]]) -> Iterator[tuple[list[_Due], set[int]]]:
+    batch: list[_Due] = []
+    pmids: set[int] = set()
+    for person in due:
+        batch.append(person)
+        pmids.update(person.pmids, (decision.pmid for decision in decisions[person.setnb]))
+        if len(pmids) >= _RECORDS_AT_ONCE or person is due[-1]:
+            yield batch, pmids
+            batch, pmids = [], set()
+
+
+def _load_records(connection: Connection, pmids: set[int]) -> dict[int, Record]:
+    with registered(connection, wanted=pmid_table(pmids)):
+        query = f"SELECT {', '.join(CREDIT_FIELDS)} FROM records SEMI JOIN wanted USING (pmid)"
+        table = connection.execute(query).to_arrow_table()
+    return {record.pmid: record for record in from_arrow(table, Record)}
+
+
+def _credit(
+    connection: Connection,
+    batch: list[_Due],
+    records: dict[int, Record],
+    rules: Rules,
+    decisions: dict[str, list[Decision]],
+) -> None:
+    verdicts: list[Judgement] = []
+    credits = []
+    for due in batch:
+        try:
+            if due.widened and Names(due.names).takes_any_author:
+                raise InputError(_WIDENED_FOR_ANY_AUTHOR)
+            person = Person(due.setnb, tuple(due.names), due.query)
+            verdicts += judge_hits(person, due.pmids, records, rules, decisions[due.setnb])
+            credits.append(Credit(due.setnb, due.basis))
+        except InputError as error:
+            credits.append(Credit(due.setnb, due.basis, str(error)))
+    insert_rows(connection, VERDICTS, verdicts)
+    insert_rows(connection, CREDITS, credits)

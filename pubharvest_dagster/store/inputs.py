@@ -1,0 +1,57 @@
+"""Keeping the database equal to the input files."""
+
+import logging
+from collections import defaultdict
+
+from pubharvest_core.counting.weights import meant_weight
+from pubharvest_core.languages import search_term
+from pubharvest_dagster.storage.duckdb_files import Connection
+from pubharvest_dagster.store.crediting import update_credit
+from pubharvest_dagster.store.database import fact, reading, set_fact, writing
+from pubharvest_dagster.store.rows import replace_rows
+from pubharvest_dagster.store.tables import DECISIONS, JOURNAL_WEIGHTS, ROSTER, TYPE_RULES, RosterEntry
+from pubharvest_dagster.study.folder import Study
+from pubharvest_dagster.study.inputs import InputFiles, Inputs, digest
+
+log = logging.getLogger(__name__)
+
+
+def load_inputs(study: Study) -> bool:
+    """Store the inputs and the credit that follows from them; True if they had changed. Bad input changes nothing."""
+    files = InputFiles(study)
+    if study.database.exists():
+        with reading(study.database) as connection:
+            if fact(connection, "inputs_digest") == files.digest:
+                return False
+    inputs = files.parse()
+    with writing(study.database) as connection:
+        _store(connection, study, files, inputs)
+        update_credit(connection)
+    log.info("Read the inputs: %d people, %d decisions.", len(inputs.people), len(inputs.decisions))
+    return True
+
+
+def _store(connection: Connection, study: Study, files: InputFiles, inputs: Inputs) -> None:
+    settings = study.settings
+    decisions = defaultdict(list)
+    for decision in inputs.decisions:
+        decisions[decision.setnb].append(decision)
+    shared_basis = digest(files.rules_digest, inputs.type_rules)
+    roster = []
+    for row, person in enumerate(inputs.people, start=1):
+        term = search_term(person.query, settings.languages)
+        search_id = digest(settings.source, term)
+        basis = digest(shared_basis, search_id, person.names, decisions.get(person.setnb))
+        display_name = (person.first, person.middle, person.last)
+        roster.append(RosterEntry(person.setnb, row, *display_name, person.names, person.query, term, search_id, basis))
+    replace_rows(connection, ROSTER, roster)
+    replace_rows(
+        connection, TYPE_RULES, [(name, number, int(override)) for name, number, override in inputs.type_rules]
+    )
+    replace_rows(connection, JOURNAL_WEIGHTS, [(title, meant_weight(weight)) for title, weight in inputs.weights])
+    replace_rows(connection, DECISIONS, inputs.decisions)
+    set_fact(connection, "inputs_digest", files.digest)
+    set_fact(connection, "input_files", files.checksums)
+    set_fact(connection, "input_warnings", inputs.warnings)
+    set_fact(connection, "languages", settings.languages)
+    set_fact(connection, "keep_unbinned", settings.keep_unbinned)

@@ -1,0 +1,16 @@
+DELETE FROM credits WHERE setnb IN (
+    SELECT setnb FROM verdicts SEMI JOIN new_records USING (pmid)
+    UNION ALL
+    SELECT setnb FROM decisions SEMI JOIN new_records USING (pmid)
+);
+DELETE FROM absent_records WHERE pmid IN (SELECT pmid FROM new_records);
+DELETE FROM records WHERE pmid IN (SELECT pmid FROM new_records);
+INSERT INTO records BY NAME FROM new_records;
+
+INSERT INTO heading_ids
+SELECT (SELECT coalesce(max(id), 0) FROM heading_ids) + row_number() OVER (ORDER BY heading), heading
+FROM (
+    SELECT unnest([item.text FOR item IN headings]) AS heading FROM new_records
+    EXCEPT
+    SELECT heading FROM heading_ids
+);

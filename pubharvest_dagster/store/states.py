@@ -1,0 +1,62 @@
+"""Who is harvested. The database is the truth about this, not Dagster's event log."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+from pubharvest_dagster.storage.duckdb_files import Connection
+from pubharvest_dagster.store.database import store_sql
+
+
+class State(StrEnum):
+    HARVESTED = "harvested"
+    PENDING = "pending"
+    FAILED = "failed"
+    STALE = "stale"  # a refresh failed, and the result from before it is kept
+
+
+class PersonState(NamedTuple):
+    setnb: str
+    state: str
+    error: str | None
+    error_may_pass: bool
+    failed_at: datetime | None
+    search_id: str
+    term: str
+    searched_at: datetime | None
+    current_at: datetime | None
+    source_state: str | None
+    warnings: list[str]
+    verdicts: dict[str, int]
+
+    @property
+    def has_failed(self) -> bool:
+        return self.state in (State.FAILED, State.STALE)
+
+
+def person_states(connection: Connection, setnbs: Iterable[str] | None = None) -> list[PersonState]:
+    """In the roster's order."""
+    chosen = None if setnbs is None else list(setnbs)
+    return list(map(PersonState._make, connection.execute(store_sql("person_states"), {"setnbs": chosen}).fetchall()))
+
+
+def tally(people: Iterable[PersonState]) -> dict[str, int]:
+    """`harvested`, `pending` and `failed` add up to `total`; the stale are among the failed."""
+    counts = Counter(person.state for person in people)
+    return {
+        "total": counts.total(),
+        "harvested": counts[State.HARVESTED],
+        "pending": counts[State.PENDING],
+        "failed": counts[State.FAILED] + counts[State.STALE],
+        "stale": counts[State.STALE],
+    }
+
+
+def describe_tally(counts: dict[str, int]) -> str:
+    stale = f" ({counts['stale']:,} of them with a stale result)" if counts["stale"] else ""
+    return (
+        "People: {total:,} in all, {harvested:,} harvested, {pending:,} pending, {failed:,} failed".format(**counts)
+        + stale
+    )

@@ -1,0 +1,128 @@
+"""The tables that the study stores. The classic tables are views on these."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Annotated, NamedTuple
+
+from pubharvest_core.counting.verdicts import Judgement
+from pubharvest_core.records.model import STORED_RECORD
+from pubharvest_core.schema import Table, table_of
+
+
+class Fact(NamedTuple):
+    """The format version, and the state of the inputs when they were last read."""
+
+    name: Annotated[str, "What the fact is."]
+    value: Annotated[str, "The fact, as JSON."]
+
+
+class RosterEntry(NamedTuple):
+    """A row of the people file."""
+
+    setnb: Annotated[str, "The person's id."]
+    roster_row: Annotated[int, "The place in the file, from 1."]
+    first_name: Annotated[str | None, "First name."]
+    middle_name: Annotated[str | None, "Middle name."]
+    last_name: Annotated[str | None, "Last name."]
+    names: Annotated[tuple[str | None, ...], "`name1` to `name6`."]
+    query: Annotated[str, "The query as the file gives it."]
+    term: Annotated[str, "The query with the language clause."]
+    search_id: Annotated[str, "A digest of the source and the term, which people with equal queries share."]
+    basis: Annotated[str, "A digest of all inputs that the person's credit depends on."]
+
+
+class Search(NamedTuple):
+    """The last good result of a search, and the failure that came after it, if any."""
+
+    search_id: Annotated[str, "A digest of the source and the term."]
+    searched_at: Annotated[datetime | None, "When the search last succeeded."] = None
+    current_at: Annotated[datetime | None, "When all its records were last known to be current."] = None
+    source_state: Annotated[str | None, "The state of the mirror at that time."] = None
+    translation: Annotated[str | None, "How the source understood the term."] = None
+    warnings: Annotated[tuple[str, ...], "What the source or pubharvest remarked."] = ()
+    widened: Annotated[bool, "The source dropped a word or a tag, so the hits may be strangers'."] = False
+    failed_at: Annotated[datetime | None, "When the search failed."] = None
+    error: Annotated[str | None, "Why."] = None
+    error_may_pass: Annotated[bool, "Trying again may help."] = False
+
+
+class Hit(NamedTuple):
+    """A record that a search found."""
+
+    search_id: Annotated[str, "The search."]
+    pmid: Annotated[int, "The record."]
+
+
+class AbsentRecord(NamedTuple):
+    """A record that a decision includes, and that the source was asked for in vain."""
+
+    pmid: Annotated[int, "The record."]
+
+
+class Credit(NamedTuple):
+    """The people whose verdicts are up to date."""
+
+    setnb: Annotated[str, "The person."]
+    basis: Annotated[str, "The roster's `basis` when the verdicts were reached."]
+    error: Annotated[str | None, "Why no verdicts could be reached."] = None
+
+
+class StoredDecision(NamedTuple):
+    """A row of `decisions.csv`."""
+
+    setnb: Annotated[str, "The person."]
+    pmid: Annotated[int, "The record."]
+    include: Annotated[bool, "Include, or else exclude."]
+    position: Annotated[int | None, "The person's place in the author list."]
+    note: Annotated[str | None, "The user's note."]
+
+
+class StoredWeight(NamedTuple):
+    """A row of the journal weights file."""
+
+    title: Annotated[str, "The journal's abbreviation or full title."]
+    weight: Annotated[Decimal, "Its weight."]
+
+
+class StoredTypeRule(NamedTuple):
+    """The table of publication types in use."""
+
+    PublicationType: Annotated[str, "The type."]
+    PubTypeCategoryID: Annotated[int, "Its bin."]
+    OverrideFirstCategory: Annotated[int, "1 if it decides the bin wherever it stands, else 0."]
+
+
+class HeadingId(NamedTuple):
+    """Every heading ever stored, so that its id never changes."""
+
+    id: Annotated[int, "The id."]
+    heading: Annotated[str, "The heading."]
+
+
+class Change(NamedTuple):
+    """A hit that a repeated search added or removed."""
+
+    changed_at: Annotated[datetime, "When (UTC)."]
+    setnb: Annotated[str, "For whom."]
+    pmid: Annotated[int, "The record."]
+    change: Annotated[str, "`added` or `removed`."]
+
+
+FACTS = table_of("facts", Fact, ("name",))
+ROSTER = table_of("roster", RosterEntry, ("setnb",))
+SEARCHES = table_of("searches", Search, ("search_id",))
+HITS = table_of("hits", Hit, ("search_id", "pmid"))
+RECORDS = Table("records", "Every hit, whole, once for the study, credited or not.", STORED_RECORD, ("pmid",))
+ABSENT_RECORDS = table_of("absent_records", AbsentRecord, ("pmid",))
+CREDITS = table_of("credits", Credit, ("setnb",))
+VERDICTS = table_of("verdicts", Judgement, ("setnb", "pmid"))
+DECISIONS = table_of("decisions", StoredDecision, ("setnb", "pmid"))
+JOURNAL_WEIGHTS = table_of("journal_weights", StoredWeight, ("title",))
+TYPE_RULES = table_of("PubTypeCategories", StoredTypeRule, ("PublicationType",))
+HEADING_IDS = table_of("heading_ids", HeadingId, ("id",))
+CHANGES = table_of("changes", Change, ("changed_at", "setnb", "pmid"))
+
+STORED_TABLES = (
+    *(FACTS, ROSTER, SEARCHES, HITS, RECORDS, ABSENT_RECORDS, CREDITS, VERDICTS),
+    *(DECISIONS, JOURNAL_WEIGHTS, TYPE_RULES, HEADING_IDS, CHANGES),
+)

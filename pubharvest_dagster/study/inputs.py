@@ -1,0 +1,128 @@
+"""The study's input files, read from disk and checked against each other."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from pubharvest_core.counting.publication_types import BUILT_IN_RULES
+from pubharvest_core.errors import InputError
+from pubharvest_core.inputs.decisions import parse_decisions
+from pubharvest_core.inputs.journal_weights import parse_journal_weights
+from pubharvest_core.inputs.limits import MAX_FILE_BYTES
+from pubharvest_core.inputs.model import Decision, JournalWeight, Parsed, Person, TypeRule
+from pubharvest_core.inputs.people import parse_people
+from pubharvest_core.inputs.publication_types import parse_publication_types
+from pubharvest_core.prose import some_of
+from pubharvest_dagster.study.folder import SETTINGS_FILE, Study
+
+Row = TypeVar("Row")
+
+
+class InputFile(NamedTuple):
+    path: Path
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Inputs:
+    people: tuple[Person, ...]
+    type_rules: tuple[TypeRule, ...]
+    weights: tuple[JournalWeight, ...]
+    decisions: tuple[Decision, ...]
+    warnings: tuple[str, ...]
+
+
+class InputFiles:
+    """The files' bytes, read once, so that the checksums are those of what is parsed."""
+
+    def __init__(self, study: Study) -> None:
+        settings = study.settings
+        paths = {"people": study.resolve(settings.people)} | {
+            kind: study.resolve(path)
+            for kind in ("publication_types", "journal_weights")
+            if (path := getattr(settings, kind))
+        }
+        if study.decisions_file.exists():
+            paths["decisions"] = study.decisions_file
+        self._files = {kind: InputFile(path, _read(kind, path)) for kind, path in paths.items()}
+        self.checksums = {
+            kind: {"file": file.path.name, "sha256": hashlib.sha256(file.data).hexdigest()}
+            for kind, file in self._files.items()
+        }
+        # A new version may mend a rule, so it counts as a change of the inputs.
+        self.rules_digest = digest(version("pubharvest"), settings.source, settings.languages, settings.keep_unbinned)
+        self.digest = digest(self.rules_digest, self.checksums)
+
+    def parse(self) -> Inputs:
+        warnings: list[str] = []
+
+        def rows(
+            kind: str, parse: Callable[[bytes, str], Parsed[Row]], default: tuple[Row, ...] = ()
+        ) -> tuple[Row, ...]:
+            if kind not in self._files:
+                return default
+            parsed = parse(self._files[kind].data, self._files[kind].path.name)
+            warnings.extend(parsed.warnings)
+            return parsed.rows
+
+        people = rows("people", parse_people)
+        type_rules = rows("publication_types", parse_publication_types, BUILT_IN_RULES)
+        weights = rows("journal_weights", parse_journal_weights)
+        decisions = _for_roster(rows("decisions", parse_decisions), people, warnings)
+        return Inputs(people, type_rules, weights, decisions, tuple(warnings))
+
+
+def digest(*values: object) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def _read(kind: str, path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"The {kind.replace('_', ' ')} file {path} cannot be read ({error.strerror}). "
+            f"If it has moved, change `{kind}` in {SETTINGS_FILE}."
+        ) from None
+
+
+def _for_roster(
+    decisions: tuple[Decision, ...], people: tuple[Person, ...], warnings: list[str]
+) -> tuple[Decision, ...]:
+    """A setnb that went through review.csv and a spreadsheet may have gained an apostrophe or lost its zeros."""
+    known = {person.setnb for person in people}
+    by_worn_form = defaultdict(list)
+    for setnb in known if decisions else ():
+        by_worn_form[f"'{setnb}"].append(setnb)
+        if setnb.isdigit():
+            by_worn_form[setnb.lstrip("0") or "0"].append(setnb)
+    kept: dict[tuple[str, int], Decision] = {}
+    strangers, padded = set(), set()
+    for decision in decisions:
+        candidates = [decision.setnb] if decision.setnb in known else by_worn_form[decision.setnb]
+        if len(candidates) > 1:
+            raise InputError(
+                f"decisions.csv: setnb {decision.setnb} could be {' or '.join(sorted(candidates))}. Write it in full."
+            )
+        if not candidates:
+            strangers.add(decision.setnb)
+            continue
+        mended = decision._replace(setnb=candidates[0])
+        if len(mended.setnb) > len(decision.setnb):
+            padded.add(f"{decision.setnb} as {mended.setnb}")
+        if kept.setdefault((mended.setnb, mended.pmid), mended)[:4] != mended[:4]:
+            raise InputError(f"decisions.csv has two different decisions for {mended.setnb} and PMID {mended.pmid}.")
+    if strangers:
+        warnings.append(
+            f"decisions.csv: these are not on the roster, and are passed over: {some_of(sorted(strangers))}."
+        )
+    if padded:
+        warnings.append(f"decisions.csv: ids without their leading zeros were read so: {some_of(sorted(padded))}.")
+    return tuple(kept.values())
