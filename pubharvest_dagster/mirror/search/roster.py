@@ -1,0 +1,112 @@
+"""Search the mirror for a whole roster at once."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime
+from typing import NamedTuple
+
+from duckdb import DuckDBPyConnection
+
+from pubharvest_core.errors import QueryError
+from pubharvest_core.mesh import MeshNode, MeshTree
+from pubharvest_core.query.parser import parse_query
+from pubharvest_dagster.mirror.search.algebra import Pmids, anchors_of, evaluate
+from pubharvest_dagster.mirror.search.passes import ProbeHits
+from pubharvest_dagster.mirror.search.planning import Plan, plan_query
+from pubharvest_dagster.mirror.search.probes import Probe, probes_in
+from pubharvest_dagster.mirror.snapshot import Snapshot
+from pubharvest_dagster.storage.arrow import from_arrow
+
+# About this many candidate records are in memory at a time.
+BATCH_CANDIDATES = 2_000_000
+
+
+class MirrorHits(NamedTuple):
+    """`pmids` is sorted. It is empty where `count` is above the limit that was asked for."""
+
+    pmids: list[int]
+    count: int  # type: ignore[assignment]  # hides tuple.count
+    translation: str
+    warnings: tuple[str, ...]
+
+
+class _Search(NamedTuple):
+    query: str
+    plan: Plan
+    anchors: set[Probe]
+    probes: set[Probe]
+
+
+def search_mirror(
+    snapshot: Snapshot, queries: Sequence[str], max_hits: int | None = None, *, today: date | None = None
+) -> list[MirrorHits | QueryError]:
+    """One result for each query, in order. `today` is the day from which `"last 5 years"[dp]` counts back."""
+    connection = snapshot.connection
+    mesh = functools.cache(lambda: _mesh_tree(connection))
+    today = today or datetime.now(UTC).date()
+    results: dict[str, MirrorHits | QueryError] = {}
+    searches = []
+    for query in dict.fromkeys(queries):
+        try:
+            plan = plan_query(parse_query(query), mesh, today)
+        except QueryError as error:
+            results[query] = error
+        else:
+            searches.append(_Search(query, plan, anchors_of(plan.condition), set(probes_in(plan.condition))))
+    for search, found in _run(connection, searches):
+        if isinstance(found, QueryError):
+            results[search.query] = found
+        else:
+            pmids = found.tolist() if max_hits is None or len(found) <= max_hits else []
+            results[search.query] = MirrorHits(pmids, len(found), search.plan.translation, search.plan.warnings)
+    return [results[query] for query in queries]
+
+
+def _mesh_tree(connection: DuckDBPyConnection) -> MeshTree:
+    return MeshTree(from_arrow(connection.sql("FROM mesh_tree").to_arrow_table(), MeshNode))
+
+
+def _run(connection: DuckDBPyConnection, searches: list[_Search]) -> Iterator[tuple[_Search, Pmids | QueryError]]:
+    with ProbeHits(
+        connection, (probe for search in searches for probe in (*search.probes, *search.plan.doubts))
+    ) as hits:
+        counts = hits.run_everywhere({probe for search in searches for probe in (*search.anchors, *search.plan.doubts)})
+        sound = []
+        for search in searches:
+            if errors := [error for probe, error in search.plan.doubts.items() if not counts[probe]]:
+                yield search, QueryError(errors[0])
+            else:
+                sound.append(search)
+        hits.run_on_candidates(_anchors_of_the_rest(sound, counts))
+        for batch in _batches(sound, counts):
+            found = hits.fetch(
+                {probe for search in batch for probe in search.probes},
+                {anchor for search in batch for anchor in search.anchors},
+            )
+            for search in batch:
+                yield search, evaluate(search.plan.condition, search.anchors, found)
+
+
+def _anchors_of_the_rest(searches: list[_Search], counts: dict[Probe, int]) -> dict[Probe, set[Probe]]:
+    anchors: dict[Probe, set[Probe]] = defaultdict(set)
+    for search in searches:
+        if fruitful := [anchor for anchor in search.anchors if counts[anchor]]:
+            for probe in search.probes:
+                if probe not in counts:
+                    anchors[probe].update(fruitful)
+    return anchors
+
+
+def _batches(searches: list[_Search], counts: dict[Probe, int]) -> Iterator[list[_Search]]:
+    batch: list[_Search] = []
+    size = 0
+    for search in searches:
+        candidates = sum(counts[anchor] for anchor in search.anchors)
+        if batch and size + candidates > BATCH_CANDIDATES:
+            yield batch
+            batch, size = [], 0
+        batch.append(search)
+        size += candidates
+    if batch:
+        yield batch
