@@ -1,0 +1,67 @@
+"""Keeps queries as fast after a year of updates as on the first day, by dropping obsolete rows and merging files."""
+
+from collections.abc import Iterator
+
+from pubharvest_dagster.mirror.editing import Editor
+from pubharvest_dagster.mirror.segments import Segment
+from pubharvest_dagster.mirror.superseded import (
+    Numbers,
+    among,
+    ascending_set,
+    count_between,
+    read_keys,
+    read_superseded,
+    write_superseded,
+)
+from pubharvest_dagster.progress import Progress
+
+WASTED_SHARE = 0.2
+SMALL_SEGMENT_ROWS = 5_000
+MOST_SMALL_SEGMENTS = 16
+_MERGED_ROWS = 30_000
+
+
+def compact(editor: Editor, progress: Progress) -> None:
+    """Each merge is published by itself, so an interruption loses little and little extra space is needed."""
+    edition = editor.manifest.current
+    superseded = read_superseded(editor.folder, edition)
+    obsolete = superseded.orders[superseded.obsolete]
+    merges = []
+    for origin in sorted({segment.origin for segment in edition.segments}):
+        segments = [segment for segment in edition.segments if segment.origin == origin]
+        useful = {segment: segment.rows - _obsolete_rows(editor, segment, obsolete) for segment in segments}
+        chosen = {segment for segment in segments if useful[segment] <= segment.rows * (1 - WASTED_SHARE)}
+        small = {segment for segment in segments if segment.rows < SMALL_SEGMENT_ROWS}
+        if len(small) > MOST_SMALL_SEGMENTS:
+            chosen |= small
+        merges += list(_packed({segment: useful[segment] for segment in chosen}))
+    for done, merge in enumerate(merges):
+        progress("Compacting", done, len(merges))
+        held = ascending_set(read_keys(editor.folder, segment)[1] for segment in merge)
+        editor.rewrite(edition, merge, obsolete)
+        superseded = superseded.without(superseded.obsolete & among(superseded.orders, held))
+        write_superseded(editor.folder, edition, superseded)
+        editor.publish()
+
+
+def _obsolete_rows(editor: Editor, segment: Segment, obsolete: Numbers) -> int:
+    """Exact where it matters. The span of a merged segment's orders may take in other segments' rows."""
+    at_most = count_between(obsolete, segment.lowest_order, segment.highest_order)
+    if at_most < segment.rows * WASTED_SHARE:
+        return at_most
+    return int(among(read_keys(editor.folder, segment)[1], obsolete).sum())
+
+
+def _packed(useful_rows: dict[Segment, int]) -> Iterator[list[Segment]]:
+    """Neighbours by PMID, so that lookups can still pass most segments by."""
+    segments = sorted(useful_rows, key=lambda segment: (segment.lowest_pmid, segment.lowest_order))
+    merge: list[Segment] = []
+    rows = 0
+    for segment in segments:
+        if merge and rows + useful_rows[segment] > _MERGED_ROWS:
+            yield merge
+            merge, rows = [], 0
+        merge.append(segment)
+        rows += useful_rows[segment]
+    if merge:
+        yield merge

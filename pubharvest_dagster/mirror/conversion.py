@@ -1,0 +1,91 @@
+"""One source file becomes one segment. This is all that a worker runs, so keep its imports light."""
+
+import gc
+import hashlib
+import itertools
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import pyarrow as pa
+
+from pubharvest_core.errors import RecordError
+from pubharvest_core.records.model import Deletion, Record
+from pubharvest_core.records.reading import read_records
+from pubharvest_dagster.mirror.ordering import ROWS_PER_FILE
+from pubharvest_dagster.mirror.segments import DELETION, RECORD, REMOVAL, SEGMENT_SCHEMA, Segment, write_segment
+from pubharvest_dagster.storage.arrow import records_to_arrow
+
+_PARSED_ROWS = 250
+
+
+class Labels(NamedTuple):
+    """What the rows of one source are marked with."""
+
+    source_file: str
+    loaded_at: datetime
+    first_order: int
+    origin: str
+
+
+class Job(NamedTuple):
+    path: Path
+    published_md5: str | None
+    labels: Labels
+    mirror_folder: Path
+
+
+class Converted(NamedTuple):
+    segment: Segment | None  # None for a file without records or deletions
+    md5: str
+
+
+def convert_file(job: Job) -> Converted:
+    with job.path.open("rb") as stream:
+        md5 = md5_of(stream)
+        if job.published_md5 not in (None, md5):
+            raise RecordError("its MD5 differs from the one in its .md5 file")
+        stream.seek(0)
+        return Converted(store_rows(job.mirror_folder, read_records(stream), job.labels), md5)
+
+
+def md5_of(stream: BinaryIO) -> str:
+    digest = hashlib.md5(usedforsecurity=False)
+    while block := stream.read(1 << 20):
+        digest.update(block)
+    return digest.hexdigest()
+
+
+def store_rows(folder: Path, items: Iterable[Record | Deletion], labels: Labels) -> Segment | None:
+    with _no_garbage_collection():
+        return write_segment(folder, _tables(iter(items), labels), labels.origin)
+
+
+def _tables(items: Iterator[Record | Deletion], labels: Labels) -> Iterator[pa.Table]:
+    tombstone = REMOVAL if labels.origin == REMOVAL else DELETION
+    stored = 0
+    while batch := list(itertools.islice(items, _PARSED_ROWS)):
+        first = labels.first_order + stored
+        kinds = [RECORD if isinstance(item, Record) else tombstone for item in batch]
+        stored += len(batch)
+        if stored > ROWS_PER_FILE:
+            raise RecordError(f"it has more than {ROWS_PER_FILE:,} records, and must be split")
+        # No record has version 0, so in a tombstone it can stand for all versions.
+        rows = [item if isinstance(item, Record) else Record(item.pmid, item.version or 0) for item in batch]
+        columns = records_to_arrow(rows, labels.source_file, labels.loaded_at).columns
+        orders = pa.array(range(first, first + len(rows)), pa.int64())
+        yield pa.Table.from_arrays([*columns, orders, pa.array(kinds, pa.string())], schema=SEGMENT_SCHEMA)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Parsing makes millions of tuples and no cycles, so the collector would search them all in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,136 @@
+"""Changing the mirror: one editor at a time writes new files, then publishes them by replacing the manifest."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pyarrow as pa
+
+from pubharvest_dagster.mirror.manifest import MANIFEST_FILE, Edition, read_manifest, write_manifest
+from pubharvest_dagster.mirror.ordering import order_after
+from pubharvest_dagster.mirror.segments import (
+    BATCH_ROWS,
+    SEGMENT_SCHEMA,
+    SEGMENTS_FOLDER,
+    STORED_FILE,
+    Segment,
+    open_stored,
+    write_segment,
+)
+from pubharvest_dagster.mirror.superseded import (
+    Flags,
+    Numbers,
+    among,
+    ascending_set,
+    read_keys,
+    read_superseded,
+    resolve,
+    segments_with,
+    write_superseded,
+)
+from pubharvest_dagster.storage.files import exclusive
+
+# How long a replaced file is kept for a reader that began before it was replaced.
+GRACE_SECONDS = 24 * 3600
+
+# Chooses rows by their PMIDs and load orders.
+RowTest = Callable[[Numbers, Numbers], Flags]
+
+
+class Editor:
+    """Its methods change `manifest` in memory. Nobody sees that before `publish`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.manifest = read_manifest(folder)
+        self._published = self.manifest.stored_files
+
+    def publish(self) -> None:
+        stored = self.manifest.stored_files
+        self.manifest.retired |= dict.fromkeys(self._published - stored, time.time())
+        write_manifest(self.folder, self.manifest)
+        self._published = stored
+
+    def next_own_order(self) -> int:
+        """A place for a change of the user's own: after all that the mirror has now."""
+        edition = self.manifest.current
+        latest = max([edition.last_own_order, *(source.order for source in edition.nlm_files.values())])
+        edition.last_own_order = order_after(latest)
+        return edition.last_own_order
+
+    def add(self, edition: Edition, segments: Sequence[Segment]) -> None:
+        if not segments:
+            return
+        pmids = [read_keys(self.folder, segment)[0] for segment in segments]
+        touched = ascending_set(pmids)
+        # A baseline file brings only new PMIDs, each once, and then there is nothing to work out.
+        is_plain = len(touched) == sum(segment.records for segment in segments) == sum(map(len, pmids))
+        is_plain = is_plain and not segments_with(edition.segments, touched)
+        edition.segments += segments
+        if not is_plain:
+            before = read_superseded(self.folder, edition)
+            write_superseded(self.folder, edition, resolve(self.folder, edition.segments, before, touched))
+
+    def withdraw(self, edition: Edition, segments: Sequence[Segment], unwanted: RowTest) -> None:
+        """Take rows out of these segments, as if they had never been loaded."""
+        touched, orders = [], []
+        for segment in list(segments):
+            keys = read_keys(self.folder, segment)
+            if (chosen := unwanted(*keys)).any():
+                touched.append(keys[0][chosen])
+                orders.append(keys[1][chosen])
+                self.rewrite(edition, [segment], ascending_set(orders[-1:]))
+        if touched:
+            before = read_superseded(self.folder, edition)
+            before = before.without(among(before.orders, ascending_set(orders)))
+            write_superseded(
+                self.folder, edition, resolve(self.folder, edition.segments, before, ascending_set(touched))
+            )
+
+    def rewrite(self, edition: Edition, segments: Sequence[Segment], dropped_orders: Numbers) -> None:
+        """Put one segment in the place of several. The list of superseded rows is the caller's to mend."""
+
+        def kept_rows() -> Iterator[pa.Table]:
+            for segment in segments:
+                with open_stored(self.folder, segment.file) as parquet:
+                    for group in range(parquet.num_row_groups):
+                        for batch in parquet.iter_batches(BATCH_ROWS, [group], use_threads=False):
+                            kept = batch.filter(~among(batch["load_order"].to_numpy(), dropped_orders))
+                            yield pa.Table.from_batches([kept.cast(SEGMENT_SCHEMA)])
+
+        merged = write_segment(self.folder, kept_rows(), segments[0].origin)
+        edition.segments = [segment for segment in edition.segments if segment not in segments]
+        edition.segments += [merged] if merged else []
+
+    def current_pmids(self, edition: Edition, pmids: Numbers) -> Numbers:
+        """Those of the (ascending) PMIDs that have a current record."""
+        superseded = read_superseded(self.folder, edition).orders
+        keys = (read_keys(self.folder, segment) for segment in segments_with(edition.segments, pmids))
+        return ascending_set(found[among(found, pmids) & ~among(orders, superseded)] for found, orders in keys)
+
+
+@contextmanager
+def editing(folder: Path) -> Iterator[Editor]:
+    (folder / SEGMENTS_FOLDER).mkdir(parents=True, exist_ok=True)
+    with exclusive(folder / "mirror.lock", "another change to the mirror"):
+        _sweep(folder)
+        try:
+            yield Editor(folder)
+        finally:
+            with suppress(OSError):
+                _sweep(folder)
+
+
+def _sweep(folder: Path) -> None:
+    """Remove what a failed or killed load left, and replaced files whose grace is over."""
+    manifest = read_manifest(folder)
+    in_grace = {file: since for file, since in manifest.retired.items() if time.time() - since < GRACE_SECONDS}
+    needed = manifest.stored_files | in_grace.keys()
+    stored = (path for path in (folder / SEGMENTS_FOLDER).iterdir() if STORED_FILE.fullmatch(path.name))
+    for path in [*(path for path in stored if path.name not in needed), *folder.glob(f".{MANIFEST_FILE}.*.tmp")]:
+        with suppress(PermissionError):  # Windows, while a reader has it open; the next sweep will get it
+            path.unlink(missing_ok=True)
+    if in_grace != manifest.retired:
+        manifest.retired = in_grace
+        write_manifest(folder, manifest)

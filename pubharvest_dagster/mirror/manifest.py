@@ -1,0 +1,130 @@
+"""`manifest.json` says which files make up the mirror. Replacing it is the one step that publishes a change."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+
+from pydantic import BaseModel
+from tenacity import retry, retry_if_exception_type, stop_after_attempt, wait_fixed
+
+from pubharvest_core.errors import PubharvestError
+from pubharvest_dagster.mirror.ordering import Issue, issue_of
+from pubharvest_dagster.mirror.segments import Segment
+from pubharvest_dagster.storage.files import replacing
+from pubharvest_dagster.storage.formats import refuse_newer_format
+
+FORMAT = 1
+MANIFEST_FILE = "manifest.json"
+
+
+class Source(BaseModel):
+    """A file that has been loaded."""
+
+    name: str
+    md5: str
+    stamp: str  # its size and time as last seen; while they stand, it need not be read to know that it is the same
+    order: int
+    records: int
+    is_update: bool
+    loaded_at: datetime
+
+
+class Unloaded(BaseModel):
+    """A file that was to be loaded and is not."""
+
+    name: str
+    reason: str
+
+
+class Edition(BaseModel):
+    """One year's baseline with its updates, and the user's own changes."""
+
+    year: int | None = None
+    nlm_files: dict[int, Source] = {}
+    own_files: list[Source] = []
+    unloaded_nlm: dict[int, Unloaded] = {}
+    unloaded_own: dict[str, Unloaded] = {}  # by path
+    baseline_reaches: int = 0  # the highest number seen where the baseline files came from
+    last_own_order: int = 0
+    last_edit_order: int = 0  # of the latest fetch or removal
+    segments: list[Segment] = []
+    superseded_file: str | None = None
+    superseded_rows: int = 0
+
+    @property
+    def records(self) -> int:
+        return sum(segment.rows for segment in self.segments) - self.superseded_rows
+
+    @property
+    def stored_files(self) -> list[str]:
+        return [segment.file for segment in self.segments] + ([self.superseded_file] if self.superseded_file else [])
+
+    def nlm_file(self, name: str) -> Source | None:
+        issue = issue_of(name)
+        return self.nlm_files.get(issue.number) if issue and issue.year == self.year else None
+
+    def absences(self, first: int, last: int) -> list[str]:
+        """Which of NLM's files with these numbers are lacking, and why."""
+        runs: list[tuple[int, int, str]] = []
+        for number in range(first, last + 1):
+            if number in self.nlm_files:
+                continue
+            reason = self.unloaded_nlm[number].reason if number in self.unloaded_nlm else "not loaded"
+            if runs and runs[-1][1:] == (number - 1, reason):
+                runs[-1] = (runs[-1][0], number, reason)
+            else:
+                runs.append((number, number, reason))
+        return [f"{self._span(start, end)}: {reason}" for start, end, reason in runs]
+
+    @property
+    def gaps(self) -> list[str]:
+        absences = self.absences(1, max([0, *self.nlm_files, *self.unloaded_nlm]))
+        return absences + [f"{file.name}: {file.reason}" for file in self.unloaded_own.values()]
+
+    def _span(self, start: int, end: int) -> str:
+        names = [
+            self.unloaded_nlm[number].name if number in self.unloaded_nlm else f"{Issue(self.year or 0, number)}.xml.gz"
+            for number in sorted({start, end})
+        ]
+        return " to ".join(names)
+
+
+class Manifest(BaseModel):
+    format: int = FORMAT
+    current: Edition = Edition()
+    staged: Edition | None = None  # a newer year, unseen by readers until its baseline is complete
+    retired: dict[str, float] = {}  # files that a reader may still be using, and since when
+
+    @property
+    def editions(self) -> list[Edition]:
+        return [self.current, self.staged] if self.staged else [self.current]
+
+    @property
+    def stored_files(self) -> set[str]:
+        return {file for edition in self.editions for file in edition.stored_files}
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """A folder without one is an empty mirror."""
+    path = folder / MANIFEST_FILE
+    try:
+        content = json.loads(_read(path))
+        refuse_newer_format(path, content["format"], FORMAT)
+        return Manifest.model_validate(content)
+    except FileNotFoundError:
+        return Manifest()
+    except (ValueError, KeyError, TypeError):
+        raise PubharvestError(
+            f"{path} is damaged. Restore the mirror from a backup, or remove {folder} and load it again."
+        ) from None
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    with replacing(folder / MANIFEST_FILE) as draft:
+        draft.write_text(manifest.model_dump_json(), encoding="utf-8")
+
+
+# Windows refuses for a moment while the file is being replaced.
+@retry(retry=retry_if_exception_type(PermissionError), stop=stop_after_attempt(10), wait=wait_fixed(0.05), reraise=True)
+def _read(path: Path) -> bytes:
+    return path.read_bytes()

@@ -1,0 +1,168 @@
+"""Which sources need loading, where each stands in the order of things, and what the manifest says of it after."""
+
+import logging
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from pubharvest_core.errors import InputError, RecordError
+from pubharvest_dagster.mirror.baselines import edition_for
+from pubharvest_dagster.mirror.conversion import Converted, Labels
+from pubharvest_dagster.mirror.editing import Editor
+from pubharvest_dagster.mirror.manifest import Edition, Source, Unloaded
+from pubharvest_dagster.mirror.ordering import ROWS_PER_FILE, Issue, issue_of
+from pubharvest_dagster.mirror.sources import Fetched, SourceFile, without_repeats
+
+log = logging.getLogger(__name__)
+
+
+class Task(NamedTuple):
+    source: SourceFile | Fetched
+    edition: Edition
+    labels: Labels
+    issue: Issue | None = None
+
+    @property
+    def name(self) -> str:
+        if isinstance(self.source, SourceFile):
+            return self.source.name
+        first, *others = self.source.pmids
+        return f"PMID {first}" + (f" and {len(others):,} more" if others else "")
+
+    def mark_unloaded(self, reason: str) -> None:
+        if self.issue:
+            self.edition.unloaded_nlm[self.issue.number] = Unloaded(name=self.name, reason=reason)
+        elif isinstance(self.source, SourceFile):
+            self.edition.unloaded_own[self.source.location] = Unloaded(name=self.name, reason=reason)
+
+    def mark_loaded(self, editor: Editor, converted: Converted) -> None:
+        edition, order, segment = self.edition, self.labels.first_order, converted.segment
+        if isinstance(self.source, Fetched):
+            edition.last_edit_order = max(edition.last_edit_order, order)
+            return
+        source = Source(
+            name=self.name,
+            md5=converted.md5,
+            stamp=self.source.stamp,
+            order=order,
+            records=segment.records if segment else 0,
+            # A baseline deletes nothing.
+            is_update=self.source.is_update or (segment is not None and segment.rows > segment.records),
+            loaded_at=self.labels.loaded_at,
+        )
+        if self.issue:
+            if self.issue.number in edition.nlm_files:
+                _withdraw_file(editor, edition, order)
+            edition.nlm_files[self.issue.number] = source
+            edition.unloaded_nlm.pop(self.issue.number, None)
+        else:
+            others = [own for own in edition.own_files if (own.name, own.md5) != (source.name, source.md5)]
+            edition.own_files = sorted([*others, source], key=lambda own: own.order)
+            edition.unloaded_own = {path: file for path, file in edition.unloaded_own.items() if file.name != self.name}
+
+
+def plan_nlm_files(editor: Editor, files: Sequence[SourceFile], skipped: list[str], *, again: bool) -> list[Task]:
+    """With `again`, even the files that the mirror has."""
+    issues = {issue: file for file in without_repeats(files) if (issue := issue_of(file.name))}
+    years = sorted({issue.year for issue in issues}, reverse=True)
+    # Newest first, so that an empty mirror takes the newest year that is offered.
+    editions = {year: edition_for(editor.manifest, year) if _is_open(editor, year, years) else None for year in years}
+    for year in (year for year in years if editions[year] is None):
+        newest = editor.manifest.editions[-1].year
+        names = [file.name for issue, file in sorted(issues.items()) if issue.year == year]
+        which = names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
+        problem = f"The mirror has NLM's files of {newest}, and years are never mixed. Left out: {which}."
+        if not any(editions.values()):
+            raise InputError(f"{problem} Use another mirror folder for {year}.")
+        log.warning(problem)
+    tasks = []
+    searched: set[tuple[int, Path]] = set()
+    for issue, file in sorted(issues.items()):
+        if (edition := editions[issue.year]) is None:
+            continue
+        if not file.is_update and (issue.year, file.path.parent) not in searched:
+            searched.add((issue.year, file.path.parent))
+            beside = (other.number for other in map(issue_of, file.neighbours()) if other and other.year == issue.year)
+            edition.baseline_reaches = max([edition.baseline_reaches, *beside])
+        known = edition.nlm_files.get(issue.number)
+        same = known if known and _is_same(file, known) else None
+        if same and not again:
+            edition.unloaded_nlm.pop(issue.number, None)
+            skipped.append(file.name)
+            file.release()
+        else:
+            tasks.append(Task(file, edition, Labels(file.name, _loaded_at(same), issue.order, "nlm"), issue))
+    return tasks
+
+
+def plan_own_sources(
+    editor: Editor, sources: Sequence[SourceFile | Fetched], skipped: list[str], *, again: bool, restore: bool
+) -> list[Task]:
+    """They apply in the order given, after all that the mirror has.
+
+    With `restore`, a file that the mirror has is applied anew if something else has happened since.
+    """
+    edition = editor.manifest.current
+    # A damaged file that the user has thrown away is no longer a gap.
+    edition.unloaded_own = {path: file for path, file in edition.unloaded_own.items() if Path(path).exists()}
+    known = [_known_own_file(edition, source) for source in sources]
+    settled = 0 if again else _settled_count(edition, known)
+    tasks = []
+    for index, (source, same) in enumerate(zip(sources, known, strict=True)):
+        if isinstance(source, SourceFile) and same and (index < settled or not restore):
+            edition.unloaded_own.pop(source.location, None)
+            skipped.append(source.name)
+        else:
+            name = source.name if isinstance(source, SourceFile) else "PubMed"
+            tasks.append(Task(source, edition, Labels(name, _loaded_at(same), editor.next_own_order(), "own")))
+    return tasks
+
+
+def _is_open(editor: Editor, year: int, offered: list[int]) -> bool:
+    current = editor.manifest.current
+    return year == offered[0] or (year == current.year and bool(current.nlm_files))
+
+
+def _settled_count(edition: Edition, known: list[Source | None]) -> int:
+    """How many of the first sources would change nothing: all that has happened since is about to happen again."""
+    if not known or known[0] is None:
+        return 0
+    start = known[0].order
+    since = [source.order for source in edition.own_files if source.order >= start]
+    if max([edition.last_edit_order, *(source.order for source in edition.nlm_files.values())]) > start:
+        return 0
+    if not set(since) <= {source.order for source in known if source}:
+        return 0
+    agreeing = [source is not None and source.order == order for source, order in zip(known, since, strict=False)]
+    return [*agreeing, False].index(False)
+
+
+def _known_own_file(edition: Edition, source: SourceFile | Fetched) -> Source | None:
+    if isinstance(source, Fetched):
+        return None
+    name = source.name
+    return next((own for own in reversed(edition.own_files) if own.name == name and _is_same(source, own)), None)
+
+
+def _is_same(file: SourceFile, known: Source) -> bool:
+    if not (file.stamp and file.stamp == known.stamp):
+        try:
+            if file.md5() not in (None, known.md5):
+                return False
+        except (OSError, RecordError):
+            return False  # loading will meet the same fault, and report it
+        known.stamp = file.stamp
+    return True
+
+
+def _loaded_at(same: Source | None) -> datetime:
+    """The same file keeps its first time, since studies take a new one to mean a revised record."""
+    return same.loaded_at if same else datetime.now(UTC)
+
+
+def _withdraw_file(editor: Editor, edition: Edition, first: int) -> None:
+    """NLM has issued the file anew, or a cut-down copy gives way to the whole."""
+    end = first + ROWS_PER_FILE
+    holders = [segment for segment in edition.segments if segment.lowest_order < end and segment.highest_order >= first]
+    editor.withdraw(edition, holders, lambda _, orders: (orders >= first) & (orders < end))

@@ -1,0 +1,112 @@
+"""A segment is one Parquet file of whole records and tombstones. Once written, it never changes."""
+
+import os
+import re
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pubharvest_core.records.model import STORED_RECORD
+from pubharvest_dagster.storage.arrow import arrow_schema
+
+SEGMENTS_FOLDER = "segments"
+STORED_FILE = re.compile(r"[0-9a-f]{32}\.parquet")
+
+# What a row is: a record, a file's DeleteCitation, or the user's `mirror delete`.
+RECORD, DELETION, REMOVAL = "record", "deletion", "removal"
+SEGMENT_SCHEMA = pa.schema([*arrow_schema(STORED_RECORD), ("load_order", pa.int64()), ("kind", pa.string())])
+
+# A lookup reads one row group, and a query the footer entries of all of them.
+_GROUP_ROWS = 5_000
+_GROUP_BYTES = 48 << 20
+BATCH_ROWS = 1_000
+
+
+@dataclass(frozen=True)
+class Segment:
+    file: str
+    rows: int
+    records: int  # the other rows are tombstones
+    lowest_pmid: int
+    highest_pmid: int
+    lowest_order: int
+    highest_order: int
+    # `nlm`, `own` (the user's files and fetched records) or `removal`. Segments of two origins are never merged.
+    origin: str
+
+
+def stored_path(folder: Path, file: str) -> Path:
+    return folder / SEGMENTS_FOLDER / file
+
+
+@contextmanager
+def new_stored_file(folder: Path) -> Iterator[tuple[str, BinaryIO]]:
+    """A file under a fresh name. Nothing reads it before a manifest names it, so it needs no draft."""
+    path = stored_path(folder, f"{uuid.uuid4().hex}.parquet")
+    try:
+        with path.open("xb") as file:
+            yield path.name, file
+            file.flush()
+            os.fsync(file.fileno())
+    except BaseException:
+        path.unlink(missing_ok=True)
+        raise
+
+
+def write_segment(folder: Path, tables: Iterable[pa.Table], origin: str) -> Segment | None:
+    """None if there were no rows."""
+    pmids: list[int] = []
+    orders: list[int] = []
+    rows = records = 0
+    with (
+        new_stored_file(folder) as (name, file),
+        pq.ParquetWriter(
+            file,
+            SEGMENT_SCHEMA,
+            compression="zstd",
+            write_statistics=["pmid", "year", "load_order"],
+            store_schema=False,
+        ) as writer,
+    ):
+        for group in _row_groups(tables):
+            writer.write_table(group)
+            rows += len(group)
+            records += group["kind"].to_pylist().count(RECORD)
+            pmids += _extremes(group["pmid"])
+            orders += _extremes(group["load_order"])
+            del group  # or it stays in memory while the next one is gathered
+    if not rows:
+        stored_path(folder, name).unlink()
+        return None
+    return Segment(name, rows, records, min(pmids), max(pmids), min(orders), max(orders), origin)
+
+
+@contextmanager
+def open_stored(folder: Path, file: str) -> Iterator[pq.ParquetFile]:
+    with stored_path(folder, file).open("rb") as stream:
+        yield pq.ParquetFile(stream)
+
+
+def _extremes(column: pa.ChunkedArray) -> tuple[int, int]:
+    values = column.to_pylist()
+    return min(values), max(values)
+
+
+def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    held: list[pa.Table] = []
+    rows = size = 0
+    for table in tables:
+        held.append(table)
+        rows += len(table)
+        size += table.nbytes
+        if rows >= _GROUP_ROWS or size >= _GROUP_BYTES:
+            yield pa.concat_tables(held)
+            held, rows, size = [], 0, 0
+    if rows:
+        yield pa.concat_tables(held)

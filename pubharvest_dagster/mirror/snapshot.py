@@ -1,0 +1,132 @@
+"""Reading the mirror. A snapshot takes no lock, and goes on showing the same records while a load publishes more."""
+
+import functools
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pubharvest_core.errors import PubharvestError
+from pubharvest_core.schema import Table, quote_name
+from pubharvest_dagster.mirror.engine import connect, parquet_scan
+from pubharvest_dagster.mirror.manifest import Edition, read_manifest
+from pubharvest_dagster.mirror.mesh_tree import MESH_TREE, MESH_TREE_FILE
+from pubharvest_dagster.mirror.segments import BATCH_ROWS, SEGMENT_SCHEMA, open_stored, stored_path
+from pubharvest_dagster.mirror.superseded import Flags, Numbers, among, count_between, read_superseded, segments_with
+from pubharvest_dagster.mirror.tables import CITATIONS, PART_VIEWS
+
+_HIGHEST_PMID = np.iinfo(np.int64).max
+
+
+class Snapshot:
+    def __init__(self, folder: Path, edition: Edition, resources: ExitStack) -> None:
+        self.folder = folder
+        self.gaps = edition.gaps
+        self.is_empty = not edition.records
+        self._edition = edition
+        self._resources = resources
+
+    @functools.cached_property
+    def connection(self) -> duckdb.DuckDBPyConnection:
+        """In memory, with the views of `MIRROR_TABLES`."""
+        connection = self._resources.enter_context(connect())
+        _create_views(connection, self.folder, self._edition, "main")
+        return connection
+
+    @functools.cached_property
+    def state(self) -> str:
+        """Changes whenever the records or the MeSH tree do."""
+        tree = self.folder / MESH_TREE_FILE
+        parts = [*self._edition.stored_files, str(tree.stat().st_mtime_ns) if tree.exists() else ""]
+        return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]
+
+    def records(self, pmids: Iterable[int] | None, columns: Sequence[str] | None = None) -> Iterator[pa.RecordBatch]:
+        """The current records of these PMIDs, or of all, in small batches and in no set order.
+
+        Only the row groups that hold one of them are read.
+        """
+        names = list(columns or CITATIONS.column_names)
+        schema = pa.schema([SEGMENT_SCHEMA.field(name) for name in names])
+        wanted = None if pmids is None else np.unique(np.fromiter((p for p in pmids if p <= _HIGHEST_PMID), np.int64))
+        for segment in self._edition.segments if wanted is None else segments_with(self._edition.segments, wanted):
+            with open_stored(self.folder, segment.file) as parquet:
+                for group, chosen in self._current_rows(parquet, wanted):
+                    start = 0
+                    for batch in parquet.iter_batches(BATCH_ROWS, [group], names, use_threads=False):
+                        if (part := chosen[start : start + len(batch)]).any():
+                            yield batch.filter(part).select(names).cast(schema)
+                        start += len(batch)
+                        if not chosen[start:].any():
+                            break
+
+    def _current_rows(self, parquet: pq.ParquetFile, wanted: Numbers | None) -> Iterator[tuple[int, Flags]]:
+        for group in range(parquet.num_row_groups):
+            span = parquet.metadata.row_group(group).column(0).statistics
+            if wanted is not None and not count_between(wanted, span.min, span.max):
+                continue
+            keys = parquet.read_row_group(group, ["pmid", "load_order"], use_threads=False)
+            chosen = ~among(keys["load_order"].to_numpy(), self._superseded)
+            if wanted is not None:
+                chosen &= among(keys["pmid"].to_numpy(), wanted)
+            if chosen.any():
+                yield group, chosen
+
+    @functools.cached_property
+    def _superseded(self) -> Numbers:
+        return read_superseded(self.folder, self._edition).orders
+
+
+@contextmanager
+def open_snapshot(folder: Path) -> Iterator[Snapshot]:
+    with ExitStack() as resources:
+        yield Snapshot(folder, _current_edition(folder), resources)
+
+
+def create_views(connection: duckdb.DuckDBPyConnection, folder: Path, schema: str) -> None:
+    """Show the mirror as it is now in a schema of the connection's own database. No mirror gives empty views."""
+    connection.execute(f"CREATE SCHEMA IF NOT EXISTS {quote_name(schema)}")
+    _create_views(connection, folder, _current_edition(folder), schema)
+
+
+def _current_edition(folder: Path) -> Edition:
+    edition = read_manifest(folder).current
+    for file in edition.stored_files:
+        if not stored_path(folder, file).is_file():
+            raise PubharvestError(
+                f"{stored_path(folder, file)} is missing from the mirror. Restore it from a backup, "
+                "or run `pubharvest mirror delete ALL` and load the mirror again."
+            )
+    return edition
+
+
+def _create_views(connection: duckdb.DuckDBPyConnection, folder: Path, edition: Edition, schema: str) -> None:
+    def qualified(name: str) -> str:
+        return f"{quote_name(schema)}.{quote_name(name)}"
+
+    selects = {CITATIONS.name: _select_citations(folder, edition)}
+    selects |= {view.table.name: view.select(qualified(view.parent)) for view in PART_VIEWS}
+    tree = folder / MESH_TREE_FILE
+    selects[MESH_TREE.name] = f"FROM {parquet_scan([tree])}" if tree.exists() else _select_nothing(MESH_TREE)
+    for name, select in selects.items():
+        connection.execute(f"CREATE OR REPLACE VIEW {qualified(name)} AS {select}")
+
+
+def _select_citations(folder: Path, edition: Edition) -> str:
+    if not edition.segments:
+        return _select_nothing(CITATIONS)
+    segments = parquet_scan(stored_path(folder, segment.file) for segment in edition.segments)
+    select = f"SELECT {', '.join(map(quote_name, CITATIONS.column_names))} FROM {segments} AS stored"
+    if edition.superseded_file:
+        superseded = parquet_scan([stored_path(folder, edition.superseded_file)])
+        select += f" ANTI JOIN {superseded} AS superseded USING (load_order)"
+    return select
+
+
+def _select_nothing(table: Table) -> str:
+    columns = ", ".join(f"NULL::{column.sql_type} AS {quote_name(column.name)}" for column in table.columns)
+    return f"SELECT {columns} WHERE false"

@@ -1,0 +1,148 @@
+"""What the user names for loading: files, folders and PMIDs."""
+
+import itertools
+import logging
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pubharvest_core.errors import InputError, RecordError
+from pubharvest_core.records.reading import unpacked
+from pubharvest_dagster.mirror.conversion import md5_of
+from pubharvest_dagster.mirror.manifest import MANIFEST_FILE
+from pubharvest_dagster.mirror.ordering import issue_of
+from pubharvest_dagster.mirror.pmid_lists import as_pmid, pmids_in
+
+log = logging.getLogger(__name__)
+
+UPDATES_FOLDER = "updatefiles"
+_FETCHED_AT_ONCE = 2_000
+_COMPANION = re.compile(r"readme(\.\w+)?|.*\.md5|.*_stats\.\w+", re.IGNORECASE)
+_UNFINISHED_COPY = re.compile(r"\..*|.*\.(part|partial|tmp|crdownload)", re.IGNORECASE)
+_RECORD_NAME = re.compile(r".*\.(xml|nbib|medline)(\.gz)?", re.IGNORECASE)
+_RECORD_START = re.compile(rb"^PMID- |<(PubmedArticle|MedlineCitation|PubmedBookArticle|BookDocument)", re.MULTILINE)
+_MD5 = re.compile(r"\b[0-9a-f]{32}\b")
+
+
+@dataclass
+class SourceFile:
+    """A file on disk. `sync` has a kind of its own that must first be fetched."""
+
+    path: Path
+    stamp: str
+    is_update: bool = False
+
+    @property
+    def name(self) -> str:
+        return _as_text(self.path.name)
+
+    @property
+    def location(self) -> str:
+        return _as_text(str(self.path))
+
+    def md5(self) -> str | None:
+        """None where it cannot be known without a download."""
+        with self.path.open("rb") as stream:
+            return md5_of(stream)
+
+    def obtain(self) -> str | None:
+        """Make sure that the file is at `path`. Returns the MD5 that was published for it, if any."""
+        beside = self.path.with_name(f"{self.path.name}.md5")
+        return md5_in(beside.read_bytes()) if beside.is_file() else None
+
+    def release(self) -> None:
+        """Called when the mirror has the file's records."""
+
+    def neighbours(self) -> list[str]:
+        """The names of the files that it was found among."""
+        return [path.name.removesuffix(".md5") for path in self.path.parent.iterdir()]
+
+
+@dataclass
+class Fetched:
+    """Records to ask PubMed for."""
+
+    pmids: list[int]
+
+
+def named_sources(arguments: Sequence[str], pmid_lists: bool) -> list[SourceFile | Fetched]:
+    """What a command's arguments stand for, in their order."""
+    sources: list[SourceFile | Fetched] = []
+    for are_pmids, run in itertools.groupby(arguments, lambda argument: pmid_lists or bool(as_pmid(argument))):
+        if are_pmids:
+            pmids = pmids_in(run)
+            sources += (
+                Fetched(pmids[start : start + _FETCHED_AT_ONCE]) for start in range(0, len(pmids), _FETCHED_AT_ONCE)
+            )
+        else:
+            sources += (file for argument in run for file in record_files(Path(argument)))
+    if not any(isinstance(source, Fetched) or looks_like_records(source.path) for source in sources):
+        wanted = "PMIDs" if pmid_lists else "PubMed XML or MEDLINE text. For a list of PMIDs, add --pmid-lists"
+        raise InputError(f"{arguments[0]} holds no {wanted}.")
+    return sources
+
+
+def md5_in(content: bytes) -> str:
+    if not (match := _MD5.search(content.decode("ascii", "replace").lower())):
+        raise RecordError("its .md5 file holds no checksum")
+    return match[0]
+
+
+def local_file(path: Path) -> SourceFile:
+    status = path.stat()
+    path = path.absolute()
+    return SourceFile(path, f"{status.st_size} {status.st_mtime_ns}", path.parent.name == UPDATES_FOLDER)
+
+
+def record_files(path: Path) -> list[SourceFile]:
+    """The file itself, or the record files in a folder and beneath it, by name."""
+    if path.is_dir():
+        if not (files := [local_file(found) for found in _walk(path)]):
+            raise InputError(f"{path} holds no PubMed XML or MEDLINE text files.")
+        return files
+    if not path.is_file():
+        raise InputError(f"{path} is not a file or folder. Check the name.")
+    # A pattern such as baseline/* takes these in too.
+    return [] if _COMPANION.fullmatch(path.name) else [local_file(path)]
+
+
+def looks_like_records(path: Path) -> bool:
+    """By name where that says so, for then a file that is beyond recognition is a damaged one."""
+    if _RECORD_NAME.fullmatch(path.name):
+        return True
+    try:
+        with path.open("rb") as file, unpacked(file) as content:
+            start = content.read(4096)
+    except (OSError, RecordError):
+        return True  # loading will say what is wrong with it
+    return bool(_RECORD_START.search(start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")))
+
+
+def without_repeats(files: Sequence[SourceFile]) -> list[SourceFile]:
+    """One file for each of NLM's numbers."""
+    chosen: dict[object, SourceFile] = {}
+    for file in files:
+        first = chosen.setdefault(issue_of(file.name), file)
+        if first.path != file.path and first.md5() != file.md5():
+            raise InputError(f"{first.path} and {file.path} differ, but have the same number. Name only one of them.")
+    return list(chosen.values())
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for path in sorted(folder.iterdir()):
+        if _UNFINISHED_COPY.fullmatch(path.name) or _COMPANION.fullmatch(path.name):
+            continue
+        if path.is_dir():
+            is_mirror = (path / MANIFEST_FILE).exists() and (path / "segments").is_dir()
+            yield from () if is_mirror else _walk(path)
+        elif path.is_file() and looks_like_records(path):
+            yield path
+        else:
+            log.warning("%s is not PubMed XML or MEDLINE text, and is left out.", path)
+
+
+def _as_text(name: str) -> str:
+    """A name on disk need not be valid UTF-8, but what is stored must be."""
+    return os.fsencode(name).decode(errors="replace")
