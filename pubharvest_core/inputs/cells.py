@@ -31,6 +31,7 @@ class SheetRow(NamedTuple):
     number: int
     line: int
     cells: Sequence[Cell]
+    spans_lines: bool = False
 
 
 class Sheet(NamedTuple):

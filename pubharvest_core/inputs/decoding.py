@@ -19,7 +19,7 @@ _MARKS = (
 _SAMPLE_BYTES = 4096
 _WORDS_SHOWN = 8
 
-# The accented letters of the languages that Windows-1252 was made for. A real word keeps to one set.
+# The accented letters of the languages that Windows-1252 was made for. Nearly every real word keeps to one set.
 _ALPHABETS = tuple(
     frozenset(letters)
     for letters in (
@@ -34,17 +34,21 @@ _ALPHABETS = tuple(
         "äëïöüéèáó",
     )
 )
-_PUNCTUATION = "\u00a0\u00ad‘’‚“”„«»–—…´·•°µ×±€®©™"
+_PUNCTUATION = "\u00a0\u00ad‘’‚“”„«»–—…´·•°µ×±€®©™†‡§¿¡"
 _FOREIGN_WORD = re.compile(rf"(?<![A-Za-z])[A-Za-z]*+[^\x00-\x7f{_PUNCTUATION}][^\x00-@\[-`{{-\x7f{_PUNCTUATION}]*")
 _ACCENT_RUN = re.compile(r"[^\x00-\x7f]{4}")
-_INNER_MARK = re.compile(r"[a-z][‚„«»°µ×±€®©•][a-z]|Ã[©«±´®°µ]|â€")
+_INNER_MARK = re.compile(r"[A-Za-z][‚„«»°µ×±€®©•†‡§¿¡][a-z]|Ã[©«±´®°µ]|â€")
 _NON_ASCII_WORD = re.compile(r"(?<![A-Za-z])[A-Za-z]*+[^\x00-\x7f\u00a0][^\x00-@\[-`{-\x7f\u00a0]*")
 
 
 def decode(data: bytes, findings: Findings) -> str:
     declared = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     if not declared and b"\0" in data.rstrip(b"\0"):
-        raise InputError(f"{findings.name} is neither a workbook nor text. Open it and {_SAVE_AS_UTF8}.")
+        line = _line_of(data[: data.index(0)].decode("latin-1"))
+        raise InputError(
+            f"{findings.name} is neither a workbook nor plain text: line {line} has a zero byte. "
+            f"Open it and {_SAVE_AS_UTF8}."
+        )
     try:
         text = data.decode(declared or "utf-8")
     except UnicodeDecodeError as error:
@@ -98,15 +102,18 @@ def _is_western(word: str) -> bool:
     if "\ufffd" in word or _ACCENT_RUN.search(word):
         return False
     if not word.isalpha():
-        # A sign may stand alone or by a unit (`£`, `m²`), but not in a word (`£ukasz`).
-        return len(word) <= 2 and not word.startswith(("Ã", "Â"))
+        # A sign may stand alone or by a unit (`£`, `mm³`), but not in a word (`£ukasz`).
+        return len(word) <= 3 and sum(not char.isascii() for char in word) == 1
     for before, after in pairwise(word):
         if before.islower() and after.isupper() and not after.isascii():
             return False
     if any(not char.isascii() and char.isupper() for char in word[1:]) and word[-1].islower():
         return False
     accented = {char for char in word.lower() if not char.isascii()}
-    return any(accented <= alphabet for alphabet in _ALPHABETS)
+    if any(accented <= alphabet for alphabet in _ALPHABETS):
+        return True
+    # An odd mix such as `Dvoøák` is `Dvořák` in the Central European code page. Where both agree, there is no doubt.
+    return word.encode("cp1252").decode("cp1250", "replace") == word
 
 
 def _line_of(text_before: str) -> int:

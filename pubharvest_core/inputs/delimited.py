@@ -27,9 +27,9 @@ def text_sheets(text: str, name: str) -> list[Sheet]:
 def _rows(text: str, start: int, delimiter: str, name: str) -> Iterator[SheetRow]:
     mark = re.escape(delimiter)
     padding = "" if delimiter == " " else "[ \u00a0]*+"
-    # Any run of cells without quotes, then one cell of either kind, then what ends that cell.
+    # A run of cells without quotes, then one cell of either kind, then what ends that cell.
     pattern = re.compile(
-        rf'(?:([^"\r\n]*){mark})?'
+        rf'(?:([^"\r\n]{{0,4096}}){mark})?'
         rf'(?:{padding}"([^"]*+(?:""[^"]*+)*+)"{padding}|([^{mark}\r\n]*+))'
         rf"({mark}|\r{{0,2}}\n|\r|\Z)"
     )
@@ -38,7 +38,7 @@ def _rows(text: str, start: int, delimiter: str, name: str) -> Iterator[SheetRow
     for match in pattern.finditer(text, start):
         run, in_quotes, bare, end = match.groups()
         if run is not None:
-            cells += run.split(delimiter, MAX_COLUMNS)
+            cells += run.split(delimiter)
         if in_quotes is None:
             cells.append(bare)
         else:
@@ -51,5 +51,5 @@ def _rows(text: str, start: int, delimiter: str, name: str) -> Iterator[SheetRow
         if number > MAX_ROWS and match[0]:
             raise InputError(f"{name} has more than {MAX_ROWS:,} rows, counting empty ones. Remove those not needed.")
         if any(cells):
-            yield SheetRow(number, line, cells)
+            yield SheetRow(number, line, cells, inner_breaks > 0)
         number, line, inner_breaks, cells = number + 1, line + inner_breaks + 1, 0, []

@@ -1,6 +1,5 @@
-"""The journal weights file, and the ways in which a number is written."""
+"""The journal weights file: what a paper in each journal adds to the weighted counts."""
 
-import re
 from decimal import Context, Decimal
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ from pubharvest_core.inputs.findings import quoted
 from pubharvest_core.inputs.header import Layout
 from pubharvest_core.inputs.limits import MAX_WEIGHT, WEIGHT_DECIMALS
 from pubharvest_core.inputs.model import JournalWeight, Parsed
+from pubharvest_core.inputs.numbers import DECIMAL_MARKS, decimal_readings
 from pubharvest_core.inputs.table import Row, Table
 
 _TITLE, _WEIGHT = "JOURNAL TITLE", "JIF"
@@ -17,14 +17,6 @@ _NO_WEIGHT = {"", "n/a", "#n/a", "#nv", "na", "n.a.", "nan", "null", "none", "no
 # No impact factor has come near this, but 4.314 opened in a German Excel becomes 4314.
 _SUSPICIOUSLY_HIGH = 1000
 _WIDE = Context(prec=60)
-
-
-def _number_pattern(decimal_mark: str, group_marks: str) -> re.Pattern[str]:
-    whole = rf"[1-9][0-9]{{0,2}}(?:[{group_marks}][0-9]{{3}})+|[0-9]*"
-    return re.compile(rf"(?=.*?[0-9])([-+]?(?:{whole}))(?:[{decimal_mark}]([0-9]*))?((?<=[0-9])[eE][-+]?[0-9]{{1,3}})?")
-
-
-_NUMBERS = {".": _number_pattern(".", ", '’"), ",": _number_pattern(",", ". '’")}
 
 
 class _Entry(NamedTuple):
@@ -40,7 +32,7 @@ def parse_journal_weights(data: bytes, name: str) -> Parsed[JournalWeight]:
     """One weight for each title, in the file's order. Raises InputError, listing every bad row."""
     table = Table(data, name, _LAYOUT)
     entries = [_Entry(row, row.text(_TITLE, required=True), *_readings(row)) for row in table]
-    proven_marks = {mark for entry in entries if len(entry.readings) == 1 for mark in entry.readings}
+    proven_marks = _proven_marks(entries)
     weights: dict[str, JournalWeight] = {}
     for entry in entries:
         weight = _choose(entry, proven_marks, table.delimiter) if entry.readings else None
@@ -58,19 +50,14 @@ def parse_journal_weights(data: bytes, name: str) -> Parsed[JournalWeight]:
 def _readings(row: Row) -> tuple[str, dict[str, Decimal]]:
     cell = row.cell(_WEIGHT)
     if isinstance(cell, Number):
-        return str(cell.value), dict.fromkeys(_NUMBERS, cell.value)
+        return str(cell.value), dict.fromkeys(DECIMAL_MARKS, cell.value)
     if isinstance(cell, str) and cell.lower() in _NO_WEIGHT:
         row.warn("a journal whose JIF is blank or N/A weighs 0", row.remark(_TITLE) or "")
-        return cell, dict.fromkeys(_NUMBERS, Decimal(0))
+        return cell, dict.fromkeys(DECIMAL_MARKS, Decimal(0))
     text = row.verbatim(_WEIGHT)
     if text is None:
         return "", {}
-    number = text.removeprefix("<").strip().replace("−", "-")
-    readings = {
-        mark: Decimal(re.sub(r"[^-+0-9]", "", match[1]) + f".{match[2] or ''}{match[3] or ''}")
-        for mark, pattern in _NUMBERS.items()
-        if (match := pattern.fullmatch(number))
-    }
+    readings = decimal_readings(text.removeprefix("<").strip())
     if not readings:
         row.error(f"JIF {quoted(text)} is not a number; write it like 4.31, or N/A")
     elif text.startswith("<"):
@@ -79,9 +66,21 @@ def _readings(row: Row) -> tuple[str, dict[str, Decimal]]:
     return text, readings
 
 
+def _is_ambiguous(entry: _Entry) -> bool:
+    return len(set(entry.readings.values())) > 1
+
+
+def _proven_marks(entries: list[_Entry]) -> set[str]:
+    """The decimal marks that the column is known to use, or both if it mixes `1,234` and `1.234`."""
+    if proven := {mark for entry in entries if len(entry.readings) == 1 for mark in entry.readings}:
+        return proven
+    used = {mark for entry in entries if _is_ambiguous(entry) for mark in DECIMAL_MARKS if mark in entry.text}
+    return used if len(used) > 1 else set()
+
+
 def _choose(entry: _Entry, proven_marks: set[str], delimiter: str | None) -> Decimal | None:
     """`1,234` and `1.234` are read by the decimal mark that the column's other weights prove."""
-    if len(set(entry.readings.values())) == 1:
+    if not _is_ambiguous(entry):
         return next(iter(entry.readings.values()))
     mark = "," if "," in entry.text else "."
     if proven_marks == {mark} or (not proven_marks and mark == "." and delimiter != ";"):

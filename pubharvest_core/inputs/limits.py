@@ -10,6 +10,8 @@ MAX_PEOPLE = 1_000_000
 # Rows of any table, empty ones included: twice what a sheet holds.
 MAX_ROWS = 2**21
 MAX_COLUMNS = 16_384
+# Cells of one sheet of an .xlsx file, with the empty ones between them.
+MAX_CELLS = 50_000_000
 # The header is looked for in this many rows that are not empty.
 MAX_HEADER_ROW = 100
 

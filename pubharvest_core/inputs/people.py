@@ -1,6 +1,7 @@
 """The people file: the roster of a study."""
 
 import re
+from collections.abc import Iterator
 
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.findings import quoted
@@ -22,30 +23,54 @@ _LAYOUT = Layout(
 _STRAIGHT_QUOTES = str.maketrans(dict.fromkeys("“”„‟″«»＂", '"') | dict.fromkeys("‘’‚‛", "'"))
 _PHRASE_OR_TAG = re.compile(r'"[^"]*"?|\[[^\]]*\]?')
 _OPERATOR = re.compile(r'(?<![^\s()"])(?!AND|OR|NOT)(?i:and|or|not)(?![^\s()"])')
+_TAG = re.compile(r"\[[A-Za-z ]+\]")
+# A query with quotes put around it, and those inside it left as they were.
+_WRAPPED = re.compile(r'"\(*"\w.*"|"[^"]*".*\]\)*"')
+_NOT_ONE_NAME = re.compile(r"[\r\n;|\[]| OR ")
+_LOST_ACCENT = "a name or query seems to have lost an accented letter, and may match nothing"
 # What a wrong code page leaves of an accent: a replacement mark, a question mark, or UTF-8 read as Windows-1252.
 _GARBLED = re.compile(r"[\ufffd?]|[ÃÅÄ][\x80-\xbf‚ƒ„…†‡ˆ‰Š‹ŒŽ™š›œžŸ]|â€")
 
 
 def parse_people(data: bytes, name: str) -> Parsed[Person]:
     """The roster in the file's order. Raises InputError, listing every bad row."""
+    if data.count(b"\n") > MAX_PEOPLE:
+        # Counting is far quicker than reading, so a file that may be too long is counted first.
+        for _ in _within_limit(Table(data, name, _LAYOUT)):
+            pass
     table = Table(data, name, _LAYOUT)
     people = []
     first_rows: dict[str, int] = {}
-    for count, row in enumerate(table, start=1):
-        if count > MAX_PEOPLE:
-            raise InputError(f"{name} has more than {MAX_PEOPLE:,} people. Split it among several studies.")
+    for row in _within_limit(table):
         setnb = row.identifier("setnb")
         if setnb and first_rows.setdefault(setnb, row.number) != row.number:
             row.error(f"setnb {quoted(setnb)} is also in row {first_rows[setnb]}; give each person their own")
-        names = tuple([row.text(column, required=column == "name1") for column in _NAMES])
+        names = tuple([_name(row, column) for column in _NAMES])
         query = _query(row)
-        for text in (*names, query):
-            if text and _GARBLED.search(text):
-                row.warn("a name or query seems to have lost an accented letter, and may match nothing", text)
-                break
+        if query and table.delimiter:
+            _check_quoting(row, query)
         if setnb and query:
             people.append(Person(setnb, names, query, row.remark("first"), row.remark("middle"), row.remark("last")))
     return Parsed(tuple(people), table.findings.conclude())
+
+
+def _within_limit(table: Table) -> Iterator[Row]:
+    for count, row in enumerate(table, start=1):
+        if count > MAX_PEOPLE:
+            raise InputError(f"{table.findings.name} has more than {MAX_PEOPLE:,} people. Split it among studies.")
+        yield row
+
+
+def _name(row: Row, column: str) -> str | None:
+    stored = row.stored(column)
+    if not stored and column != "name1":
+        return None
+    name = row.text(column, required=column == "name1")
+    if name and _GARBLED.search(name):
+        row.warn(_LOST_ACCENT, name)
+    if name and isinstance(stored, str) and _NOT_ONE_NAME.search(stored.strip()):
+        row.warn("a name cell seems to hold several names or a query. Write one name, as in 'smith jj'", name)
+    return name
 
 
 def _query(row: Row) -> str | None:
@@ -66,4 +91,14 @@ def _query(row: Row) -> str | None:
             "Write AND, OR or NOT, or put the phrase in quotes",
             query,
         )
+    if _GARBLED.search(query):
+        row.warn(_LOST_ACCENT, query)
     return query
+
+
+def _check_quoting(row: Row, query: str) -> None:
+    """In delimited text, a query that is badly quoted can still be a valid one that finds other papers."""
+    if '\\"' in query or (_WRAPPED.fullmatch(query) and query.count('"') % 2 == 0):
+        row.error(f'the quotes inside the quoted query {quoted(query)} must be doubled, as in ""smith j""[au]')
+    elif not query.endswith(("]", ")")) and _TAG.search(str(row.stored(_QUERY, offset=1))):
+        row.warn("a query seems to go on in the next cell. Put double quotes around the whole of it", query)

@@ -4,13 +4,14 @@ from pubharvest_core.inputs.findings import quoted
 from pubharvest_core.inputs.header import Layout
 from pubharvest_core.inputs.limits import MAX_BIN
 from pubharvest_core.inputs.model import Parsed, TypeRule
+from pubharvest_core.inputs.numbers import whole_number
 from pubharvest_core.inputs.table import Row, Table
 
 _TYPE, _CATEGORY, _OVERRIDE = "PublicationType", "PubTypeCategoryID", "OverrideFirstCategory"
 _LAYOUT = Layout(required=(_TYPE, _CATEGORY), optional=(_OVERRIDE,), aliases={"Override": _OVERRIDE})
-# Access exports true as -1, and Excel writes TRUE and FALSE in the language of its menus.
-_YES = {"1", "1.0", "-1", "true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "vero"}
-_NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux", "falso"}
+# Excel writes TRUE and FALSE in the language of its menus.
+_YES = {"true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "vero"}
+_NO = {"false", "f", "no", "n", "falsch", "faux", "falso"}
 
 
 def parse_publication_types(data: bytes, name: str) -> Parsed[TypeRule]:
@@ -37,6 +38,9 @@ def parse_publication_types(data: bytes, name: str) -> Parsed[TypeRule]:
 
 def _override(row: Row) -> bool:
     text = row.text(_OVERRIDE) or "0"
-    if text.lower() not in _YES | _NO:
+    # Access exports true as -1.
+    if text.lower() in _YES or whole_number(text) in (1, -1):
+        return True
+    if text.lower() not in _NO and whole_number(text) != 0:
         row.error(f"{_OVERRIDE} {quoted(text)} must be 1, 0 or blank")
-    return text.lower() in _YES
+    return False

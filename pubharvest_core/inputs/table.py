@@ -8,6 +8,7 @@ from pubharvest_core.inputs.cells import Cell, Number, SheetRow, Unreadable, is_
 from pubharvest_core.inputs.findings import Findings, quoted
 from pubharvest_core.inputs.formats import read_sheets
 from pubharvest_core.inputs.header import Layout, find_header
+from pubharvest_core.inputs.numbers import whole_number
 
 # Error cells are told by their text, since that is all that is left of them in a CSV file.
 _EXCEL_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|NOM\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG|VALEUR)!|#{3,})")
@@ -15,7 +16,7 @@ _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2,3}", re.IGNORECASE)
 _EXCEL_DIGITS = 15
 # `="007"` is how exports keep Excel from dropping leading zeros.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
-_WHOLE_NUMBER = re.compile(r"([-+]?[0-9]{1,18})(?:[.,](?:0{1,2}|0{4,}))?")
+_QUOTED_PHRASE = re.compile(r'"[^"\r\n]*"')
 _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 
 
@@ -26,11 +27,11 @@ class Row:
 
     def __init__(self, table: "Table", row: SheetRow) -> None:
         self._table = table
-        self.number, self.line, self._cells = row
+        self.number, self.line, self._cells, _ = row
 
     @property
     def place(self) -> str:
-        return place(self.number, self.line)
+        return f"row {self.number}" + ("" if self.line == self.number else f" (line {self.line})")
 
     def error(self, problem: str) -> None:
         self._table.findings.error(self.number, self.place, problem)
@@ -38,9 +39,13 @@ class Row:
     def warn(self, sentence: str, value: str) -> None:
         self._table.findings.warn(sentence, self.place, value)
 
-    def cell(self, column: str) -> Cell:
+    def stored(self, column: str, *, offset: int = 0) -> Cell:
+        """The cell as the file has it, or that `offset` places to its right."""
         index = self._table.indexes.get(column)
-        cell = self._cells[index] if index is not None and index < len(self._cells) else ""
+        return self._cells[index + offset] if index is not None and index + offset < len(self._cells) else ""
+
+    def cell(self, column: str) -> Cell:
+        cell = self.stored(column)
         return tidy(cell) if cell and isinstance(cell, str) else cell
 
     def verbatim(self, column: str, *, required: bool = False) -> str | None:
@@ -82,10 +87,9 @@ class Row:
         text, cell = self.verbatim(column, required=required), self.cell(column)
         if text is None:
             return None
-        # `2.0` is what pandas and R make of 2. `2.000` is not taken, since it may be two thousand.
-        match = _WHOLE_NUMBER.fullmatch(str(cell.value) if isinstance(cell, Number) else text.replace("−", "-"))
-        if match and lowest <= int(match[1]) <= highest:
-            return int(match[1])
+        number = whole_number(str(cell.value) if isinstance(cell, Number) else text)
+        if number is not None and lowest <= number <= highest:
+            return number
         self.error(f"{column} {quoted(text)} is not a whole number from {lowest} to {highest}")
         return None
 
@@ -94,10 +98,6 @@ class Row:
             self.error(f"{column} {quoted(text)} opens a quote that is not closed")
             return False
         return True
-
-
-def place(number: int, line: int) -> str:
-    return f"row {number}" if number == line else f"row {number} (line {line})"
 
 
 def _shown(cell: Cell) -> str:
@@ -122,6 +122,7 @@ class Table:
         self.indexes = {column: index for column, (index,) in header.places.items()}
         self._rows = header.sheet.rows
         self._headings = header.headings
+        self._spaced = any(str(cell).startswith(" ") for cell in header.row.cells)
         self._required = [self.indexes[column] for column in layout.required]
         self._headed_width = max(index for index, heading in enumerate(self._headings) if heading) + 1
 
@@ -130,7 +131,7 @@ class Table:
             if all(map(is_blank, stored.cells)) or self._repeats_header(stored):
                 continue
             row = Row(self, stored)
-            if self.delimiter and (problem := self._overflow(stored) or self._swallowed_rows(stored, self.delimiter)):
+            if problem := self._bad_split(stored):
                 row.error(problem)
                 continue
             for cell in stored.cells[self._headed_width :]:
@@ -147,6 +148,12 @@ class Table:
                 return False
         return True
 
+    def _bad_split(self, row: SheetRow) -> str | None:
+        if not self.delimiter:
+            return None
+        # Most rows are on one line, and need no search for line breaks.
+        return self._overflow(row) or (self._swallowed_rows(row, self.delimiter) if row.spans_lines else None)
+
     def _overflow(self, row: SheetRow) -> str | None:
         """An unquoted delimiter pushes text past the last required column. Surplus delimiters alone do not."""
         width = len(self._headings)
@@ -162,9 +169,11 @@ class Table:
         """Two stray quotes make one cell of the end of a row, any rows between, and the start of a later one."""
         for index, cell in enumerate(row.cells):
             if isinstance(cell, str) and ("\n" in cell or "\r" in cell):
-                first, *later = (line.count(delimiter) for line in _LINE_BREAK.split(cell))
-                last_required = max(self._required)
-                if first >= last_required - index and max(later) >= (index or last_required):
+                bare = _QUOTED_PHRASE.sub("", cell)
+                if not self._spaced:
+                    bare = bare.replace(f"{delimiter} ", "")
+                first, *later = (line.count(delimiter) for line in _LINE_BREAK.split(bare))
+                if first >= max(self._required) - index and max(later) >= index:
                     return (
                         f"the quote that opens {quoted(cell)} seems to take in the next row; close it, or remove the "
                         "line break from the cell"

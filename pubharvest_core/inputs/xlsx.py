@@ -15,6 +15,7 @@ import openpyxl
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.cells import DATE, UNCALCULATED, Cell, Sheet, SheetRow, number_cell
 from pubharvest_core.inputs.limits import (
+    MAX_CELLS,
     MAX_ROWS,
     MAX_UNPACKED_BYTES,
     MAX_UNPACKED_RATIO,
@@ -29,6 +30,7 @@ _OTHER_ARCHIVES = {
 }
 # Excel writes a control character, such as the carriage return of a line break, as `_x000D_`.
 _ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+_BATCH_ROWS = 64
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 
@@ -77,19 +79,29 @@ def _stored_rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     while True:
         # openpyxl warns of features that it would lose in saving, which is no concern of a reader.
         with warnings.catch_warnings(action="ignore"):
-            row = next(rows, None)
-        if row is None:
+            batch = list(islice(rows, _BATCH_ROWS))
+        if not batch:
             return
-        yield row
+        yield from batch
 
 
 def _rows(sheet: Any, results: Callable[[], Any], placeholders: bool, name: str) -> Iterator[SheetRow]:
     result_rows, results_read = None, 0
+    cell_count = 0
     for number, row in enumerate(_stored_rows(sheet), start=1):
-        if number > MAX_ROWS:
-            raise InputError(f"{name} has more than {MAX_ROWS:,} rows, counting empty ones. Remove those not needed.")
-        cells = ["" if cell.value is None else _value(cell) for cell in row]
-        if formulas := [index for index, cell in enumerate(row) if cell.data_type == "f"]:
+        cell_count += len(row)
+        if number > MAX_ROWS or cell_count > MAX_CELLS:
+            raise InputError(
+                f"{name} has a sheet of more than {MAX_ROWS:,} rows or {MAX_CELLS:,} cells, counting empty ones. "
+                "Copy the table to a new workbook, or save it as CSV."
+            )
+        filled = [index for index, cell in enumerate(row) if cell.value is not None]
+        if not filled:
+            continue
+        cells: list[Cell] = [""] * (filled[-1] + 1)
+        for index in filled:
+            cells[index] = _value(row[index])
+        if formulas := [index for index in filled if row[index].data_type == "f"]:
             result_rows = result_rows or _stored_rows(results()[sheet.title])
             result_row = next(islice(result_rows, number - results_read - 1, None))
             results_read = number
