@@ -39,6 +39,17 @@ def real_data():
     return Path(folder).resolve()
 
 
+@pytest.fixture
+def eutils(monkeypatch):
+    """The stand-in for NCBI, with the API key set."""
+    from tests.support.eutils_server import API_KEY, EutilsServer
+
+    with EutilsServer() as server:
+        monkeypatch.setenv("PUBHARVEST_EUTILS_URL", server.url)
+        monkeypatch.setenv("NCBI_API_KEY", API_KEY)
+        yield server
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield

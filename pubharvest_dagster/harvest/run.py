@@ -52,7 +52,7 @@ def harvest(study: Study, source: Source, selection: Selection, progress: Progre
         searching = [person for person in due if selection.needs_search(person)]
         if not searching:
             return
-        wanted = {person.search_id: Wanted(person.search_id, person.term, person.current_at) for person in searching}
+        wanted = {who.search_id: Wanted(who.search_id, who.query, who.term, who.current_at) for who in searching}
         batch = _Batch(study, searching, progress, on_commit)
         with closing(source.search(list(wanted.values()), stored)) as answers:
             try:

@@ -11,6 +11,7 @@ class Wanted(NamedTuple):
     """A search to make. `current_at` is when its stored records were last current; None if it has none yet."""
 
     search_id: str
+    query: str
     term: str
     current_at: datetime | None
 

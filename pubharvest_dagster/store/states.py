@@ -24,6 +24,7 @@ class PersonState(NamedTuple):
     error_may_pass: bool
     failed_at: datetime | None
     search_id: str
+    query: str
     term: str
     searched_at: datetime | None
     current_at: datetime | None

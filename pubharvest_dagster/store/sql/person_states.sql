@@ -11,6 +11,7 @@ SELECT
     coalesce(error_may_pass, false),
     failed_at,
     chosen.search_id,
+    query,
     term,
     searched_at,
     current_at,

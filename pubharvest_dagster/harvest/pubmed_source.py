@@ -1,0 +1,141 @@
+"""Live PubMed as a source. Requests overlap in two pools of threads; all else happens on the caller's thread."""
+
+import queue
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, closing
+from multiprocessing.pool import ThreadPool
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pubharvest_core.errors import QueryError
+from pubharvest_core.eutils_replies import PassingError, RejectedError, ServiceError
+from pubharvest_core.query.balance import check_balance
+from pubharvest_dagster.clock import utc_now
+from pubharvest_dagster.harvest.fetch_pool import FetchPool
+from pubharvest_dagster.harvest.revisions import revision_groups, revision_term
+from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Wanted, too_many_hits
+from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed, fetch_records
+from pubharvest_dagster.progress import Progress
+from pubharvest_dagster.storage.arrow import records_to_arrow
+from pubharvest_dagster.study.settings import Settings
+
+SOURCE_NAME = "PubMed"
+
+_SEARCH_THREADS, _FETCH_THREADS = 12, 6
+# Enough is queued to keep the network busy through a commit, and little enough to lose little to a kill.
+_SEARCHES_AHEAD, _FETCHES_AHEAD, _PMIDS_AHEAD = 48, 8, 4_000
+_LONGEST_POOLING_SECONDS = 8
+_HEARTBEAT_SECONDS = 0.2
+
+
+class PubMedSource:
+    def __init__(self, settings: Settings, progress: Progress) -> None:
+        self._settings, self._progress = settings, progress
+
+    def fetch(self, pmids: Sequence[int]) -> Generator[Records]:
+        records, _ = fetch_records(self._settings, pmids)
+        yield Records(records_to_arrow(records, SOURCE_NAME, utc_now()))
+
+    def search(self, wanted: Sequence[Wanted], stored: pa.Table) -> Generator[Answer]:
+        at_hand = set(stored.filter(pc.field("source_file") == SOURCE_NAME)["pmid"].to_pylist())
+        with ExitStack() as resources:
+            # These pools' threads are daemons, so a hanging request does not hold up Ctrl-C.
+            searchers = resources.enter_context(ThreadPool(_SEARCH_THREADS))
+            fetchers = resources.enter_context(ThreadPool(_FETCH_THREADS))
+            pubmed = resources.enter_context(closing(PubMed(self._settings)))
+            revised, unverified = self._find_revised(pubmed, searchers, wanted)
+            yield from _Pipeline(pubmed, self._settings.max_hits, at_hand - revised, unverified).run(
+                deque(wanted), searchers, fetchers
+            )
+
+    def _find_revised(self, pubmed: PubMed, pool: ThreadPool, wanted: Sequence[Wanted]) -> tuple[set[int], set[str]]:
+        """The revised PMIDs, and the searches for which that could not be learnt, whose records are all fetched."""
+
+        def ask(group: list[Wanted]) -> tuple[list[int], list[str]]:
+            try:
+                reply = pubmed.search(revision_term(group), self._settings.max_hits)
+                if len(reply.pmids) == reply.total:
+                    return reply.pmids, []
+            except ServiceError:
+                pass
+            return [], [search.search_id for search in group]
+
+        groups = list(revision_groups(wanted))
+        revised: set[int] = set()
+        unverified: set[str] = set()
+        for done, (pmids, search_ids) in enumerate(pool.imap_unordered(ask, groups), start=1):
+            revised.update(pmids)
+            unverified.update(search_ids)
+            self._progress("Looking for revised records", done, len(groups))
+        return revised, unverified
+
+
+class _Pipeline:
+    def __init__(self, pubmed: PubMed, max_hits: int, at_hand: set[int], unverified: set[str]) -> None:
+        self._pubmed, self._max_hits, self._at_hand, self._unverified = pubmed, max_hits, at_hand, unverified
+        self._pool = FetchPool()
+        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._searching = self._fetching = 0
+        self._pooling_since = time.monotonic()
+
+    def run(self, waiting: deque[Wanted], searchers: ThreadPool, fetchers: ThreadPool) -> Iterator[Answer]:
+        while waiting or self._searching or self._fetching or self._pool.unsent:
+            while waiting and self._searching < _SEARCHES_AHEAD and len(self._pool.unsent) < _PMIDS_AHEAD:
+                self._searching += 1
+                self._submit(searchers, self._search, waiting.popleft())
+            while self._fetching < _FETCHES_AHEAD and self._is_batch_due(no_more=not (waiting or self._searching)):
+                self._fetching += 1
+                self._pooling_since = time.monotonic()
+                self._submit(fetchers, self._fetch, self._pool.take(FETCH_BATCH))
+            try:
+                yield from self._answers(self._finished.get(timeout=_HEARTBEAT_SECONDS))
+            except queue.Empty:
+                yield None
+
+    def _submit(self, pool: ThreadPool, task: Callable[[Any], object], argument: object) -> None:
+        pool.apply_async(task, (argument,), callback=self._finished.put, error_callback=self._finished.put)
+
+    def _is_batch_due(self, no_more: bool) -> bool:
+        size = len(self._pool.unsent)
+        is_late = time.monotonic() - self._pooling_since > _LONGEST_POOLING_SECONDS
+        return size >= FETCH_BATCH or (size > 0 and (no_more or is_late))
+
+    def _answers(self, result: Any) -> Iterator[Answer]:
+        match result:
+            case BaseException():
+                raise result
+            case Failed():
+                self._searching -= 1
+                yield result
+            case Found(search_id, pmids):
+                self._searching -= 1
+                needed = (
+                    pmids if search_id in self._unverified else [pmid for pmid in pmids if pmid not in self._at_hand]
+                )
+                yield from self._pool.add(result, needed)
+            case (pmids, delivery, table):
+                self._fetching -= 1
+                yield Records(table)
+                yield from self._pool.settle(pmids, delivery)
+
+    def _search(self, wanted: Wanted) -> Found | Failed:
+        try:
+            check_balance(wanted.query)
+            reply = self._pubmed.search(wanted.term, self._max_hits)
+        except QueryError as error:
+            return Failed(wanted.search_id, str(error), may_pass=False)
+        except RejectedError as error:
+            return Failed(wanted.search_id, f"PubMed rejected the query: {error}", may_pass=False)
+        except PassingError as error:
+            return Failed(wanted.search_id, f"PubMed failed to answer the search: {error}", may_pass=True)
+        if reply.total > self._max_hits:
+            return Failed(wanted.search_id, too_many_hits(reply.total, self._max_hits), may_pass=False)
+        return Found(wanted.search_id, reply.pmids, reply.translation, reply.warnings, reply.widened)
+
+    def _fetch(self, pmids: list[int]) -> tuple[list[int], Delivery, pa.Table]:
+        delivery = self._pubmed.fetch(pmids)
+        return pmids, delivery, records_to_arrow(list(delivery.records.values()), SOURCE_NAME, utc_now())

@@ -1,0 +1,1 @@
+"""Talking to NCBI: the request budget, retries, and the E-utilities."""

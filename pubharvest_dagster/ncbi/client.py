@@ -1,0 +1,191 @@
+"""HTTP to one service: within its budget, with time-outs, and again where a failure may pass."""
+
+import io
+import logging
+import threading
+import time
+from collections.abc import Callable, Mapping
+from email.utils import parsedate_to_datetime
+from importlib.metadata import version
+from typing import NamedTuple, TypeVar
+from urllib.parse import urlencode, urlsplit
+
+import requests
+from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential_jitter
+
+from pubharvest_core.errors import InputError, PubharvestError
+from pubharvest_core.eutils_replies import PassingError, RejectedError, ServiceError, error_in
+from pubharvest_dagster.ncbi.budget import Budget
+from pubharvest_dagster.ncbi.credentials import redacted
+from pubharvest_dagster.study.settings import Settings
+
+log = logging.getLogger(__name__)
+
+Answer = TypeVar("Answer")
+
+_LONGEST_BACKOFF_SECONDS = 60
+# A reply that trickles never meets the time-out of silence, so the whole of it gets this many time-outs.
+_TIMEOUTS_PER_REPLY = 10
+_LARGEST_REPLY_BYTES = 2**29
+_LONGEST_MESSAGE = 400
+
+
+class BadKeyError(PubharvestError):
+    """No request can succeed."""
+
+
+class OutageError(PubharvestError):
+    """The service as a whole does not answer."""
+
+
+class StoppedError(PubharvestError):
+    """The client was closed while a request waited."""
+
+
+class Reply(NamedTuple):
+    status: int
+    body: bytes
+
+
+class Client:
+    """Safe to use from many threads."""
+
+    def __init__(self, base_url: str, settings: Settings, requests_per_second: int, key: str | None = None) -> None:
+        address = urlsplit(base_url)
+        if address.scheme not in ("http", "https") or not address.hostname:
+            raise InputError(f"{base_url!r} is not an address such as https://example.org/path/.")
+        self.host = address.netloc.rpartition("@")[2]
+        self._base_url = base_url.rstrip("/")
+        self._settings, self._key = settings, key
+        self._budget = Budget(self.host, requests_per_second)
+        self._closed = threading.Event()
+        self._session = requests.Session()
+        self._session.mount(self._base_url, requests.adapters.HTTPAdapter(pool_maxsize=32))
+        self._session.headers.update({"User-Agent": f"pubharvest/{version('pubharvest')}", "Accept-Encoding": "gzip"})
+
+    def close(self) -> None:
+        self._closed.set()
+        self._session.close()
+
+    def request(
+        self,
+        method: str,
+        path: str,
+        parameters: Mapping[str, object],
+        read: Callable[[Reply], Answer],
+        *,
+        statuses: tuple[int, ...] = (200,),
+        attempts: int | None = None,
+    ) -> Answer:
+        """What `read` makes of a reply with one of `statuses`. It may raise `PassingError` to ask again.
+
+        Raises the last `PassingError`, or `RejectedError` or `BadKeyError`.
+        """
+        wait = self._settings.retry_wait
+        retrying = Retrying(
+            retry=retry_if_exception_type(PassingError),
+            stop=stop_after_attempt(min(attempts or self._settings.attempts, self._settings.attempts)),
+            wait=wait_exponential_jitter(wait, _LONGEST_BACKOFF_SECONDS, jitter=wait),
+            sleep=self._sleep,
+            before_sleep=self._log_retry,
+            reraise=True,
+        )
+        return retrying(self._attempt, method, path, parameters, read, statuses)
+
+    def _attempt(
+        self,
+        method: str,
+        path: str,
+        parameters: Mapping[str, object],
+        read: Callable[[Reply], Answer],
+        statuses: tuple[int, ...],
+    ) -> Answer:
+        failure: ServiceError
+        try:
+            return read(self._exchange(method, path, parameters, statuses))
+        except requests.Timeout:
+            failure = PassingError(f"no answer within {self._settings.timeout:g} seconds")
+        except requests.RequestException as error:
+            failure = PassingError(f"the connection failed ({_first_cause(error)})")
+        except ServiceError as error:
+            failure = error
+        if isinstance(failure, PassingError) and failure.retry_after:
+            self._budget.pause(failure.retry_after)
+        # A new error, raised outside the handler, so that no chained one carries the key into a traceback.
+        raise type(failure)(redacted(str(failure), self._key)[:_LONGEST_MESSAGE])
+
+    def _exchange(self, method: str, path: str, parameters: Mapping[str, object], statuses: tuple[int, ...]) -> Reply:
+        self._sleep(0)
+        turn = self._budget.take(self._sleep)
+        form = urlencode({**parameters, "api_key": self._key} if self._key else parameters)
+        is_post = method == "POST"
+        with self._session.request(
+            method,
+            f"{self._base_url}/{path}",
+            params=None if is_post else form,
+            data=_Form(form.encode(), lambda: self._budget.mark_sent(turn)) if is_post else None,
+            headers={"Content-Type": "application/x-www-form-urlencoded"} if is_post else None,
+            timeout=self._settings.timeout,
+            allow_redirects=False,
+            stream=True,
+        ) as response:
+            body = self._whole_body(response)
+        status, is_json_error = response.status_code, body.lstrip().startswith(b'{"error"')
+        if is_json_error and b"API key" in body and self._key:
+            raise BadKeyError("NCBI does not accept the API key. Check NCBI_API_KEY, or unset it to go without.")
+        if status == 429 or (is_json_error and b"rate limit" in body):
+            raise PassingError("the rate limit was exceeded", _retry_after(response) or 2 * self._settings.retry_wait)
+        if status in statuses:
+            return Reply(status, body)
+        cause = error_in(body)
+        # NCBI also sends 400 for its own time-outs, and 404 under load.
+        if status in (413, 414) or (status == 400 and isinstance(cause, RejectedError)):
+            raise RejectedError(f"HTTP {status}: {cause}")
+        raise PassingError(f"HTTP {status}: {cause}", _retry_after(response))
+
+    def _whole_body(self, response: requests.Response) -> bytes:
+        deadline = time.monotonic() + _TIMEOUTS_PER_REPLY * self._settings.timeout
+        body = bytearray()
+        for chunk in response.iter_content(1 << 16):
+            body += chunk
+            if time.monotonic() > deadline or len(body) > _LARGEST_REPLY_BYTES:
+                raise PassingError("the reply did not end")
+        return bytes(body)
+
+    def _sleep(self, seconds: float) -> None:
+        if self._closed.wait(seconds):
+            raise StoppedError("The request was given up.")
+
+    def _log_retry(self, state: RetryCallState) -> None:
+        assert state.outcome is not None
+        log.info("Attempt %d at %s failed: %s", state.attempt_number, self.host, state.outcome.exception())
+
+
+class _Form(io.BytesIO):
+    """A request body that tells when it has been sent."""
+
+    def __init__(self, data: bytes, on_sent: Callable[[], None]) -> None:
+        super().__init__(data)
+        self._on_sent = on_sent
+
+    def read(self, size: int | None = -1) -> bytes:
+        data = super().read(size)
+        if not data:
+            self._on_sent()
+        return data
+
+
+def _retry_after(response: requests.Response) -> float:
+    value = response.headers.get("Retry-After", "0")
+    try:
+        return (
+            float(value) if value.replace(".", "").isdigit() else parsedate_to_datetime(value).timestamp() - time.time()
+        )
+    except ValueError:
+        return 0
+
+
+def _first_cause(error: BaseException) -> str:
+    while cause := error.__cause__ or error.__context__:
+        error = cause
+    return str(error) or type(error).__name__

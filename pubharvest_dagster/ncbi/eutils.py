@@ -1,0 +1,174 @@
+"""esearch and efetch: every hit of a search, and every record that PubMed will deliver."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from pubharvest_core.errors import PubharvestError
+from pubharvest_core.eutils_replies import (
+    PassingError,
+    RejectedError,
+    SearchReply,
+    ServiceError,
+    parse_fetch_reply,
+    parse_search_reply,
+)
+from pubharvest_core.records.model import Record
+from pubharvest_dagster.ncbi.client import Client, OutageError
+from pubharvest_dagster.ncbi.credentials import api_key, redacted
+from pubharvest_dagster.study.settings import Settings
+
+Answer = TypeVar("Answer")
+
+FETCH_BATCH = 400
+_DEFAULT_URL = "https://eutils.ncbi.nlm.nih.gov/entrez/eutils/"
+_SEARCH_CAP = 9_999
+_PMID_CEILING = 99_999_999
+# Requests so small that only an outage fails them.
+_PROBES: dict[str, tuple[Mapping[str, object], Callable[[bytes], object]]] = {
+    "esearch": ({"term": "1[uid]", "retmax": 0}, parse_search_reply),
+    "efetch": ({"id": "1"}, parse_fetch_reply),
+}
+
+
+def eutils_client(settings: Settings) -> Client:
+    key = api_key()
+    return Client(os.environ.get("PUBHARVEST_EUTILS_URL") or _DEFAULT_URL, settings, 10 if key else 3, key)
+
+
+def identification(settings: Settings) -> dict[str, str]:
+    """NCBI asks for these with every request."""
+    return {"tool": "pubharvest"} | ({"email": settings.email} if settings.email else {})
+
+
+@dataclass
+class Delivery:
+    """`failures` are the PMIDs whose requests failed. One that is in neither field was left out twice."""
+
+    records: dict[int, Record] = field(default_factory=dict)
+    failures: dict[int, ServiceError] = field(default_factory=dict)
+
+
+class PubMed:
+    """Methods raise `OutageError` or `BadKeyError` where no other request would fare better."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._client, self._key = eutils_client(settings), api_key()
+        self._common = {"db": "pubmed", "retmode": "xml", **identification(settings)}
+        self._last_answers = dict.fromkeys(_PROBES, 0.0)
+        self._probing = threading.Lock()
+        self._outage: str | None = None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def search(self, term: str, max_hits: int) -> SearchReply:
+        """With all its PMIDs, sorted; with none if there are more than `max_hits`."""
+        first = self._search_once(term)
+        pmids = [] if first.total > max_hits else sorted(set(self._all_pmids(term, first, 1, _PMID_CEILING)))
+        if first.total <= max_hits and len(pmids) != first.total:
+            raise PassingError(f"it counted {first.total:,} hits but listed {len(pmids):,}")
+        warnings = tuple(redacted(warning, self._key) for warning in first.warnings)
+        return SearchReply(first.total, pmids, redacted(first.translation, self._key), warnings, first.widened)
+
+    def _search_once(self, term: str) -> SearchReply:
+        return self._call("esearch", {"term": term, "retmax": _SEARCH_CAP}, _usable_search_reply)
+
+    def _all_pmids(self, term: str, reply: SearchReply, low: int, high: int) -> list[int]:
+        """No paging gets past the cap, so the search is split by PMID, at the median of those in hand."""
+        if not all(low <= pmid <= high for pmid in reply.pmids):
+            raise PassingError(f"it listed PMIDs outside {low}:{high}")
+        listed = sorted(set(reply.pmids))
+        if len(listed) >= reply.total:
+            return listed
+        middle = listed[len(listed) // 2]
+        return [
+            pmid
+            for start, end in ((low, middle - 1), (middle, high))
+            for pmid in self._all_pmids(term, self._search_once(f"({term}) AND {start}:{end}[uid]"), start, end)
+        ]
+
+    def fetch(self, pmids: Sequence[int]) -> Delivery:
+        delivery = Delivery()
+        self._fetch_into(delivery, pmids, attempts=3)
+        if left_out := [pmid for pmid in pmids if pmid not in delivery.records and pmid not in delivery.failures]:
+            self._fetch_into(delivery, left_out, attempts=3)
+        return delivery
+
+    def _fetch_into(self, delivery: Delivery, pmids: Sequence[int], attempts: int) -> None:
+        """A batch that keeps failing is halved: it may be too large for the server, or hold one bad record."""
+        parameters = {"id": ",".join(map(str, pmids))}
+        try:
+            records = self._call("efetch", parameters, parse_fetch_reply, attempts if len(pmids) > 1 else None)
+        except ServiceError as error:
+            if len(pmids) == 1:
+                delivery.failures[pmids[0]] = error
+                return
+            for half in (pmids[: len(pmids) // 2], pmids[len(pmids) // 2 :]):
+                self._fetch_into(delivery, half, attempts=2)
+            return
+        asked = set(pmids)
+        delivery.records |= {r.pmid: r for r in sorted(records, key=lambda record: record.version) if r.pmid in asked}
+
+    def _call(
+        self,
+        utility: str,
+        parameters: Mapping[str, object],
+        read: Callable[[bytes], Answer],
+        attempts: int | None = None,
+    ) -> Answer:
+        try:
+            return self._request(utility, parameters, read, attempts)
+        except ServiceError as error:
+            # A query can be rejected on its own account; a list of PMIDs only if the server is at fault.
+            if isinstance(error, PassingError) or utility == "efetch":
+                self._raise_if_down(utility)
+            raise
+
+    def _request(
+        self, utility: str, parameters: Mapping[str, object], read: Callable[[bytes], Answer], attempts: int | None
+    ) -> Answer:
+        form = {**self._common, **parameters}
+        answer = self._client.request(
+            "POST", f"{utility}.fcgi", form, lambda reply: read(reply.body), attempts=attempts
+        )
+        self._last_answers[utility] = time.monotonic()
+        return answer
+
+    def _raise_if_down(self, utility: str) -> None:
+        """Tell one request's failure from an outage, which must not fail the whole roster person by person."""
+        failed_at = time.monotonic()
+        with self._probing:
+            if not self._outage and self._last_answers[utility] < failed_at:
+                try:
+                    self._request(utility, *_PROBES[utility], attempts=None)
+                except ServiceError as error:
+                    if isinstance(error, PassingError) or utility == "efetch":
+                        self._outage = f"PubMed ({self._client.host}) does not answer: {error}."
+        if self._outage:
+            raise OutageError(f"{self._outage} What was finished is kept; try again later.")
+
+
+def _usable_search_reply(body: bytes) -> SearchReply:
+    reply = parse_search_reply(body)
+    if len(set(reply.pmids)) < min(reply.total, 2):
+        raise PassingError(f"it counted {reply.total:,} hits but listed {len(reply.pmids)}")
+    return reply
+
+
+def fetch_records(settings: Settings, pmids: Sequence[int]) -> tuple[list[Record], list[int]]:
+    """The records, and the PMIDs that PubMed does not have. Any failure is an error."""
+    wanted = sorted(set(pmids))
+    records: dict[int, Record] = {}
+    with closing(PubMed(settings)) as pubmed:
+        for start in range(0, len(wanted), FETCH_BATCH):
+            delivery = pubmed.fetch(wanted[start : start + FETCH_BATCH])
+            for pmid, error in delivery.failures.items():
+                if not isinstance(error, RejectedError):
+                    raise PubharvestError(f"PubMed failed to deliver PMID {pmid}: {error}. Try again later.")
+            records |= delivery.records
+    return list(records.values()), [pmid for pmid in wanted if pmid not in records]

@@ -1,0 +1,260 @@
+"""A stand-in for NCBI's E-utilities on loopback, with its limits and its ways of failing.
+
+Searches are answered by the plain evaluation in `query_oracle`, which shares no code with the mirror's search.
+"""
+
+import gzip
+import json
+import random
+import re
+import threading
+import time
+from collections import deque
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import NamedTuple
+from urllib.parse import parse_qsl, urlsplit
+from xml.sax.saxutils import escape
+
+from lxml import etree
+
+from pubharvest_core.errors import QueryError
+from pubharvest_core.query.parser import parse_query
+from pubharvest_core.records.xml_record import record_of
+from tests.support.query_oracle import matches
+from tests.support.records import PROLOGUE
+
+API_KEY = "0f1e2d3c4b5a69788796a5b4c3d2e1f00abc"
+CAP = 9_999
+SEARCH_PROLOGUE = (
+    '<?xml version="1.0" encoding="UTF-8" ?>\n<!DOCTYPE eSearchResult PUBLIC "-//NLM//DTD esearch 20060628//EN" '
+    '"https://eutils.ncbi.nlm.nih.gov/eutils/dtd/20060628/esearch.dtd">\n'
+)
+
+
+class Request(NamedTuple):
+    time: float
+    method: str
+    path: str
+    parameters: dict
+    headers: dict
+
+    @property
+    def utility(self):
+        return self.path.rpartition("/")[2].removesuffix(".fcgi")
+
+    @property
+    def term(self):
+        return self.parameters.get("term", "")
+
+    @property
+    def pmids(self):
+        return [int(pmid) for pmid in self.parameters.get("id", "").split(",") if pmid.isdigit()]
+
+
+class Response(NamedTuple):
+    body: bytes | str
+    status: int = 200
+    headers: tuple = ()
+    cut_short: bool = False
+    hangs: bool = False
+
+
+def error_reply(request, message, status=200):
+    root = "eSearchResult" if request.utility == "esearch" else "eFetchResult"
+    return Response(f'<?xml version="1.0" ?>\n<{root}><ERROR>{escape(message)}</ERROR></{root}>', status)
+
+
+def _json_error(request, message, status, headers=()):
+    return Response(
+        json.dumps({"error": message, "api-key": request.parameters.get("api_key", "127.0.0.1")}), status, headers
+    )
+
+
+_DIAGNOSTIC_PAGE = "<html><head><title>NCBI/eutils202 - WWW Error 500 Diagnostic</title></head><body>{}</body></html>"
+# Each takes the request and a function that gives the right answer.
+FAILURES = {
+    "429": lambda request, _: _json_error(request, "API rate limit exceeded", 429, (("Retry-After", "1"),)),
+    "rate limit in 200": lambda request, _: _json_error(request, "API rate limit exceeded", 200),
+    "backend": lambda request, _: error_reply(request, "Search Backend failed: Database is not supported: pubmed"),
+    "c++ trace": lambda request, _: error_reply(request, "NCBI C++ Exception: TXCLIENT Read failed: EOF"),
+    "no root": lambda request, _: Response(SEARCH_PROLOGUE),
+    "empty": lambda request, _: Response(""),
+    "cut short": lambda request, answer: answer()._replace(cut_short=True),
+    "html": lambda request, _: Response(_DIAGNOSTIC_PAGE.format("")),
+    "400 timeout": lambda request, _: Response("Error: External viewer error: Empty Response. Status: Timeout", 400),
+    "404": lambda request, _: Response("Not Found", 404),
+    "500": lambda request, _: Response(_DIAGNOSTIC_PAGE.format(escape(str(request.parameters))), 500),
+    "502": lambda request, _: Response(f"Bad gateway for {request.parameters}", 502),
+    "503": lambda request, _: Response("Unavailable", 503),
+    "hang": lambda request, _: Response("", hangs=True),
+}
+
+
+class EutilsServer:
+    """Use it in a `with` block, and give `url` to PUBHARVEST_EUTILS_URL.
+
+    `fail` takes a request and returns None, the name of one of `FAILURES`, or a `Response`. `routes` are functions
+    that return a `Response` for requests of other services, and None for the rest. `known_hits` answers the searches
+    that hold one of its keys from a list, where evaluating thousands of records would be slow.
+    """
+
+    def __init__(self, latency=0.0):
+        self.latency = latency
+        self.fail = lambda request: None
+        self.routes = []
+        self.known_hits = {}
+        self.withheld = set()
+        self.unknown_words = {}
+        self.requests = []
+        self.refused = 0
+        self._records, self._xml = {}, {}
+        self._arrivals = deque()
+        self._lock, self._closing = threading.Lock(), threading.Event()
+        self._http = ThreadingHTTPServer(("127.0.0.1", 0), _Handler, bind_and_activate=False)
+        self._http.request_queue_size, self._http.stand_in = 128, self
+        self._http.handle_error = lambda *_: None  # clients hang up on purpose
+        self._http.server_bind()
+        self._http.server_activate()
+        self.address = f"http://127.0.0.1:{self._http.server_port}"
+        self.url = f"{self.address}/entrez/eutils/"
+
+    def __enter__(self):
+        threading.Thread(target=self._http.serve_forever, args=(0.02,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self._closing.set()
+        self._http.shutdown()
+        self._http.server_close()
+
+    def add(self, *articles):
+        for xml in articles:
+            record = record_of(etree.fromstring(xml))
+            self._records[record.pmid], self._xml[record.pmid] = record, xml
+
+    def add_file(self, path):
+        data = path.read_bytes()
+        root = etree.fromstring(gzip.decompress(data) if path.suffix == ".gz" else data)
+        articles = root.iterchildren("PubmedArticle", "PubmedBookArticle")
+        self.add(*(etree.tostring(article, encoding="unicode") for article in articles))
+
+    def remove(self, pmid):
+        del self._records[pmid], self._xml[pmid]
+
+    def fail_at_random(self, share, seed):
+        chance, kinds = random.Random(seed), deque(FAILURES)
+
+        def fail(request):
+            if chance.random() >= share:
+                return None
+            kinds.rotate()
+            return kinds[0]
+
+        self.fail = fail
+
+    def calls(self, utility):
+        return [request for request in self.requests if request.utility == utility]
+
+    def respond(self, request):
+        with self._lock:
+            self.requests.append(request)
+            is_over = request.path.endswith(".fcgi") and self._is_over_limit(request)
+            failure = None if is_over else self.fail(request)
+        if is_over:
+            return _json_error(request, "API rate limit exceeded", 429, (("Retry-After", "2"),))
+        time.sleep(self.latency)
+        if request.parameters.get("api_key", API_KEY) != API_KEY:
+            return _json_error(request, "API key invalid", 400)
+        response = FAILURES[failure](request, lambda: self._answer(request)) if isinstance(failure, str) else failure
+        if response and response.hangs:
+            self._closing.wait(60)
+        return response or self._answer(request)
+
+    def _is_over_limit(self, request):
+        while self._arrivals and self._arrivals[0] <= request.time - 1:
+            self._arrivals.popleft()
+        self._arrivals.append(request.time)
+        is_over = len(self._arrivals) > (10 if "api_key" in request.parameters else 3)
+        self.refused += is_over
+        return is_over
+
+    def _answer(self, request):
+        for route in self.routes:
+            if response := route(request):
+                return response
+        if request.parameters.get("db") == "pubmed" and request.utility in ("esearch", "efetch"):
+            return self._search(request) if request.utility == "esearch" else self._fetch(request)
+        return Response("Not Found", 404)
+
+    def _search(self, request):
+        start, size = int(request.parameters.get("retstart", 0)), int(request.parameters.get("retmax", 20))
+        if start >= CAP:
+            return error_reply(request, "Search Backend failed: Exception:\n'retstart' cannot be larger than 9998.")
+        if request.term.count("*") > 256:
+            return error_reply(request, "Search Backend failed: the number of wildcards (*) exceeds 256")
+        term, errors = request.term, ""
+        # PubMed leaves out what it does not know, and runs the rest.
+        for word, (element, replacement) in self.unknown_words.items():
+            if word in term:
+                term, errors = term.replace(word, replacement), f"{errors}<{element}>{escape(word)}</{element}>"
+        try:
+            pmids = sorted(self._hits(term), reverse=True)
+        except QueryError:
+            return error_reply(request, "Search Backend failed: Invalid query syntax")
+        page = pmids[start : min(start + size, CAP)]
+        message = "No items found." if not pmids else "Restrictions achieved." if size > CAP else ""
+        return Response(
+            f"{SEARCH_PROLOGUE}<eSearchResult><Count>{len(pmids)}</Count><RetMax>{len(page)}</RetMax>"
+            f"<RetStart>{start}</RetStart><IdList>{''.join(f'<Id>{pmid}</Id>' for pmid in page)}</IdList>"
+            f"<TranslationSet/><QueryTranslation>{escape(term)}</QueryTranslation>"
+            + (f"<ErrorList>{errors}</ErrorList>" if errors else "")
+            + (f"<WarningList><OutputMessage>{message}</OutputMessage></WarningList>" if message else "")
+            + "</eSearchResult>"
+        )
+
+    def _hits(self, term):
+        known = {pmid for key, pmids in self.known_hits.items() if key in term for pmid in pmids}
+        if known and (limit := re.search(r"AND (\S+\[(?:uid|lr)\])$", term)):
+            tree = parse_query(limit[1])
+            return [pmid for pmid in known if matches(tree, self._records[pmid])]
+        if known:
+            return known
+        tree = parse_query(term)
+        return [pmid for pmid, record in list(self._records.items()) if matches(tree, record)]
+
+    def _fetch(self, request):
+        if not request.pmids:
+            return error_reply(request, "Supplied id parameter is empty.")
+        articles = (self._xml[pmid] for pmid in request.pmids if pmid in self._xml and pmid not in self.withheld)
+        return Response(f"{PROLOGUE}<PubmedArticleSet>{''.join(articles)}</PubmedArticleSet>")
+
+
+class _Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def handle_one(self):
+        arrived, address = time.monotonic(), urlsplit(self.path)
+        form = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+        parameters = dict(parse_qsl(f"{address.query}&{form}"))
+        request = Request(arrived, self.command, address.path, parameters, dict(self.headers))
+        self._send(Response("Too long", 414) if len(self.path) > 8_000 else self.server.stand_in.respond(request))
+
+    do_GET = do_POST = handle_one  # noqa: N815
+
+    def _send(self, response):
+        body = response.body.encode() if isinstance(response.body, str) else response.body
+        self.send_response(response.status)
+        for name, value in response.headers:
+            self.send_header(name, value)
+        if "gzip" in self.headers.get("Accept-Encoding", ""):
+            body = gzip.compress(body, 1)
+            self.send_header("Content-Encoding", "gzip")
+        self.send_header("Transfer-Encoding", "chunked")
+        self.end_headers()
+        chunks = b"%x\r\n%s\r\n0\r\n\r\n" % (len(body), body) if body else b"0\r\n\r\n"
+        self.wfile.write(chunks[: len(chunks) // 2] if response.cut_short else chunks)
+        self.close_connection = self.close_connection or response.cut_short
+
+    def log_message(self, *_):
+        pass
