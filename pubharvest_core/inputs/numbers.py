@@ -8,7 +8,7 @@ _LONGEST = 400
 
 
 def _pattern(decimal_mark: str) -> re.Pattern[str]:
-    whole = rf"[1-9][0-9]{{0,2}}(?:(?![{decimal_mark}])[., '’][0-9]{{3}})+|[0-9]*"
+    whole = rf"[1-9][0-9]{{0,2}}(?:(?![{decimal_mark}])[., '’][0-9]{{3}})+(?![eE])|[0-9]*"
     return re.compile(rf"([-+]?(?=[.,]?[0-9])(?:{whole}))(?:[{decimal_mark}]([0-9]*))?([eE][-+]?[0-9]{{1,3}})?")
 
 

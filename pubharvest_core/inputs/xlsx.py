@@ -16,6 +16,7 @@ from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.cells import DATE, UNCALCULATED, Cell, Sheet, SheetRow, number_cell
 from pubharvest_core.inputs.limits import (
     MAX_CELLS,
+    MAX_COLUMNS,
     MAX_ROWS,
     MAX_UNPACKED_BYTES,
     MAX_UNPACKED_RATIO,
@@ -90,10 +91,10 @@ def _rows(sheet: Any, results: Callable[[], Any], placeholders: bool, name: str)
     cell_count = 0
     for number, row in enumerate(_stored_rows(sheet), start=1):
         cell_count += len(row)
-        if number > MAX_ROWS or cell_count > MAX_CELLS:
+        if number > MAX_ROWS or len(row) > MAX_COLUMNS or cell_count > MAX_CELLS:
             raise InputError(
-                f"{name} has a sheet of more than {MAX_ROWS:,} rows or {MAX_CELLS:,} cells, counting empty ones. "
-                "Copy the table to a new workbook, or save it as CSV."
+                f"{name} has a sheet of more than {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells, "
+                "counting empty ones. Copy the table to a new workbook, or save it as CSV."
             )
         filled = [index for index, cell in enumerate(row) if cell.value is not None]
         if not filled:

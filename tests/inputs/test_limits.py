@@ -64,6 +64,7 @@ CASES = {
         "50,000,000 cells",
     ),
     "columns": (lambda: HEADER + b"," * 50_000_000, "over 16,384 columns"),
+    "columns of a sheet": (lambda: workbook_with("<row>" + "<c/>" * 20_000 + "</row>"), "16,384 columns"),
     "rows above the header": (lambda: b"title\n" * limits.MAX_HEADER_ROW + HEADER, "first 100 rows"),
     "query length": (lambda: HEADER + b"1,a," + b"a" * (MAX_QUERY_LENGTH + 1), "row 2: the query has 100,001"),
     "one vast cell": (lambda: HEADER + b'1,a,"' + b'a""' * 10_000_000 + b'"', "row 2: the query has 20,000,000"),
