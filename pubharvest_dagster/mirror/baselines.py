@@ -17,7 +17,7 @@ def edition_for(manifest: Manifest, year: int) -> Edition | None:
     """Where NLM's files of that year belong. None if the mirror has moved on from it."""
     current, staged = manifest.current, manifest.staged
     if current.year != year and not current.nlm_files:
-        current.year, current.unloaded_nlm, current.baseline_reaches = year, {}, 0
+        current.year, current.unloaded_nlm = year, {}
     if current.year == year:
         return current
     if year < (current.year or 0):
@@ -35,11 +35,11 @@ def awaited(manifest: Manifest) -> list[str]:
     known = [*staged.nlm_files, *staged.unloaded_nlm]
     # An extract that lacks the first files may be followed by another such; a whole mirror may not.
     first = 1 if 1 in manifest.current.nlm_files else min(known, default=1)
-    updates = [number for number, source in staged.nlm_files.items() if source.is_update]
-    last = min(updates) if updates else max(staged.baseline_reaches, *known, first)
+    before_updates = [staged.updates_begin - 1] if staged.updates_begin else known
+    last = max(first, staged.baseline_reaches, *before_updates)
     if lacking := staged.absences(first, last):
         return lacking
-    if not updates and staged.nlm_files[last].records >= FULL_FILE_RECORDS:
+    if not staged.updates_begin and staged.nlm_files[last].records >= FULL_FILE_RECORDS:
         return [f"{Issue(staged.year, last + 1)}.xml.gz: not loaded, and the file before it is full"]
     return []
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from pubharvest_dagster.mirror.editing import Editor
+from pubharvest_dagster.mirror.manifest import Edition
+from pubharvest_dagster.mirror.ordering import ROWS_PER_FILE
 from pubharvest_dagster.mirror.segments import Segment
 from pubharvest_dagster.mirror.superseded import (
     Numbers,
     among,
-    ascending_set,
     count_between,
     read_keys,
     read_superseded,
@@ -16,6 +19,7 @@ from pubharvest_dagster.mirror.superseded import (
 from pubharvest_dagster.progress import Progress
 
 WASTED_SHARE = 0.2
+LEAST_WASTED_ROWS = 100
 SMALL_SEGMENT_ROWS = 5_000
 MOST_SMALL_SEGMENTS = 16
 _MERGED_ROWS = 30_000
@@ -30,24 +34,39 @@ def compact(editor: Editor, progress: Progress) -> None:
     for origin in sorted({segment.origin for segment in edition.segments}):
         segments = [segment for segment in edition.segments if segment.origin == origin]
         useful = {segment: segment.rows - _obsolete_rows(editor, segment, obsolete) for segment in segments}
-        chosen = {segment for segment in segments if useful[segment] <= segment.rows * (1 - WASTED_SHARE)}
+        chosen = {segment for segment in segments if segment.rows - useful[segment] >= _enough_waste(segment)}
         small = {segment for segment in segments if segment.rows < SMALL_SEGMENT_ROWS}
         if len(small) > MOST_SMALL_SEGMENTS:
             chosen |= small
         merges += list(_packed({segment: useful[segment] for segment in chosen}))
     for done, merge in enumerate(merges):
         progress("Compacting", done, len(merges))
-        held = ascending_set(read_keys(editor.folder, segment)[1] for segment in merge)
+        keys = [read_keys(editor.folder, segment) for segment in merge]
+        pmids, orders = (np.concatenate(column) for column in zip(*keys, strict=True))
+        dropped = among(orders, obsolete)
         editor.rewrite(edition, merge, obsolete)
-        superseded = superseded.without(superseded.obsolete & among(superseded.orders, held))
+        _note_dropped(edition, pmids[dropped], orders[dropped])
+        superseded = superseded.without(among(superseded.orders, np.sort(orders[dropped])))
         write_superseded(editor.folder, edition, superseded)
         editor.publish()
+
+
+def _enough_waste(segment: Segment) -> float:
+    return max(LEAST_WASTED_ROWS, segment.rows * WASTED_SHARE)
+
+
+def _note_dropped(edition: Edition, pmids: Numbers, orders: Numbers) -> None:
+    starts = orders - orders % ROWS_PER_FILE
+    for source in edition.nlm_files.values():
+        if span := pmids[starts == source.order].tolist():
+            span += source.compacted_pmids or ()
+            source.compacted_pmids = min(span), max(span)
 
 
 def _obsolete_rows(editor: Editor, segment: Segment, obsolete: Numbers) -> int:
     """Exact where it matters. The span of a merged segment's orders may take in other segments' rows."""
     at_most = count_between(obsolete, segment.lowest_order, segment.highest_order)
-    if at_most < segment.rows * WASTED_SHARE:
+    if at_most < _enough_waste(segment):
         return at_most
     return int(among(read_keys(editor.folder, segment)[1], obsolete).sum())
 

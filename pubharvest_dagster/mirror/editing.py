@@ -72,8 +72,8 @@ class Editor:
             before = read_superseded(self.folder, edition)
             write_superseded(self.folder, edition, resolve(self.folder, edition.segments, before, touched))
 
-    def withdraw(self, edition: Edition, segments: Sequence[Segment], unwanted: RowTest) -> None:
-        """Take rows out of these segments, as if they had never been loaded."""
+    def withdraw(self, edition: Edition, segments: Sequence[Segment], unwanted: RowTest) -> Numbers:
+        """Take rows out of these segments, as if they had never been loaded. Returns their PMIDs."""
         touched, orders = [], []
         for segment in list(segments):
             keys = read_keys(self.folder, segment)
@@ -81,12 +81,12 @@ class Editor:
                 touched.append(keys[0][chosen])
                 orders.append(keys[1][chosen])
                 self.rewrite(edition, [segment], ascending_set(orders[-1:]))
+        pmids = ascending_set(touched)
         if touched:
             before = read_superseded(self.folder, edition)
             before = before.without(among(before.orders, ascending_set(orders)))
-            write_superseded(
-                self.folder, edition, resolve(self.folder, edition.segments, before, ascending_set(touched))
-            )
+            write_superseded(self.folder, edition, resolve(self.folder, edition.segments, before, pmids))
+        return pmids
 
     def rewrite(self, edition: Edition, segments: Sequence[Segment], dropped_orders: Numbers) -> None:
         """Put one segment in the place of several. The list of superseded rows is the caller's to mend."""

@@ -25,8 +25,8 @@ class Source(BaseModel):
     stamp: str  # its size and time as last seen; while they stand, it need not be read to know that it is the same
     order: int
     records: int
-    is_update: bool
     loaded_at: datetime
+    compacted_pmids: tuple[int, int] | None = None  # the span of its rows that compaction has dropped
 
 
 class Unloaded(BaseModel):
@@ -45,6 +45,7 @@ class Edition(BaseModel):
     unloaded_nlm: dict[int, Unloaded] = {}
     unloaded_own: dict[str, Unloaded] = {}  # by path
     baseline_reaches: int = 0  # the highest number seen where the baseline files came from
+    updates_begin: int | None = None  # the lowest number known to be an update file
     last_own_order: int = 0
     last_edit_order: int = 0  # of the latest fetch or removal
     segments: list[Segment] = []
@@ -62,6 +63,9 @@ class Edition(BaseModel):
     def nlm_file(self, name: str) -> Source | None:
         issue = issue_of(name)
         return self.nlm_files.get(issue.number) if issue and issue.year == self.year else None
+
+    def note_update(self, number: int) -> None:
+        self.updates_begin = min(self.updates_begin or number, number)
 
     def absences(self, first: int, last: int) -> list[str]:
         """Which of NLM's files with these numbers are lacking, and why."""

@@ -12,7 +12,9 @@ from pubharvest_dagster.mirror.conversion import Converted, Labels
 from pubharvest_dagster.mirror.editing import Editor
 from pubharvest_dagster.mirror.manifest import Edition, Source, Unloaded
 from pubharvest_dagster.mirror.ordering import ROWS_PER_FILE, Issue, issue_of
+from pubharvest_dagster.mirror.segments import Segment
 from pubharvest_dagster.mirror.sources import Fetched, SourceFile, without_repeats
+from pubharvest_dagster.mirror.superseded import among, ascending_set, count_between, read_keys
 
 log = logging.getLogger(__name__)
 
@@ -47,13 +49,12 @@ class Task(NamedTuple):
             stamp=self.source.stamp,
             order=order,
             records=segment.records if segment else 0,
-            # A baseline deletes nothing.
-            is_update=self.source.is_update or (segment is not None and segment.rows > segment.records),
             loaded_at=self.labels.loaded_at,
         )
         if self.issue:
-            if self.issue.number in edition.nlm_files:
-                _withdraw_file(editor, edition, order)
+            _withdraw_earlier_copy(editor, edition, source, segment)
+            if segment and segment.rows > segment.records:  # a baseline deletes nothing
+                edition.note_update(self.issue.number)
             edition.nlm_files[self.issue.number] = source
             edition.unloaded_nlm.pop(self.issue.number, None)
         else:
@@ -81,7 +82,9 @@ def plan_nlm_files(editor: Editor, files: Sequence[SourceFile], skipped: list[st
     for issue, file in sorted(issues.items()):
         if (edition := editions[issue.year]) is None:
             continue
-        if not file.is_update and (issue.year, file.path.parent) not in searched:
+        if file.is_update:
+            edition.note_update(issue.number)
+        elif (issue.year, file.path.parent) not in searched:
             searched.add((issue.year, file.path.parent))
             beside = (other.number for other in map(issue_of, file.neighbours()) if other and other.year == issue.year)
             edition.baseline_reaches = max([edition.baseline_reaches, *beside])
@@ -161,8 +164,16 @@ def _loaded_at(same: Source | None) -> datetime:
     return same.loaded_at if same else datetime.now(UTC)
 
 
-def _withdraw_file(editor: Editor, edition: Edition, first: int) -> None:
-    """NLM has issued the file anew, or a cut-down copy gives way to the whole."""
-    end = first + ROWS_PER_FILE
+def _withdraw_earlier_copy(editor: Editor, edition: Edition, source: Source, successor: Segment | None) -> None:
+    """For when NLM has issued a file anew, or a cut-down copy gives way to the whole."""
+    first, end = source.order, source.order + ROWS_PER_FILE
     holders = [segment for segment in edition.segments if segment.lowest_order < end and segment.highest_order >= first]
-    editor.withdraw(edition, holders, lambda _, orders: (orders >= first) & (orders < end))
+    withdrawn = editor.withdraw(edition, holders, lambda _, orders: (orders >= first) & (orders < end))
+    if len(withdrawn) and successor:
+        withdrawn = withdrawn[~among(withdrawn, ascending_set([read_keys(editor.folder, successor)[0]]))]
+    # What the earlier copy replaced or deleted should now return, but compaction may have dropped it.
+    for number, older in list(edition.nlm_files.items()):
+        if older.order < first and older.compacted_pmids and count_between(withdrawn, *older.compacted_pmids):
+            del edition.nlm_files[number]
+            reason = f"must be loaded again, because {source.name} has changed"
+            edition.unloaded_nlm[number] = Unloaded(name=older.name, reason=reason)

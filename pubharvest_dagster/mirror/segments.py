@@ -12,6 +12,7 @@ from typing import BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pubharvest_core.errors import PubharvestError
 from pubharvest_core.records.model import STORED_RECORD
 from pubharvest_dagster.storage.arrow import arrow_schema
 
@@ -89,8 +90,19 @@ def write_segment(folder: Path, tables: Iterable[pa.Table], origin: str) -> Segm
 
 @contextmanager
 def open_stored(folder: Path, file: str) -> Iterator[pq.ParquetFile]:
-    with stored_path(folder, file).open("rb") as stream:
-        yield pq.ParquetFile(stream)
+    path = stored_path(folder, file)
+    with path.open("rb") as stream:
+        try:
+            yield pq.ParquetFile(stream)
+        except pa.ArrowInvalid:
+            raise broken_mirror(path, "is damaged") from None
+
+
+def broken_mirror(path: Path, fault: str) -> PubharvestError:
+    return PubharvestError(
+        f"The mirror's file {path} {fault}. Restore it from a backup, "
+        "or run `pubharvest mirror delete ALL` and load the mirror again."
+    )
 
 
 def _extremes(column: pa.ChunkedArray) -> tuple[int, int]:

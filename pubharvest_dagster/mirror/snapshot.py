@@ -11,12 +11,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pubharvest_core.errors import PubharvestError
 from pubharvest_core.schema import Table, quote_name
 from pubharvest_dagster.mirror.engine import connect, parquet_scan
 from pubharvest_dagster.mirror.manifest import Edition, read_manifest
 from pubharvest_dagster.mirror.mesh_tree import MESH_TREE, MESH_TREE_FILE
-from pubharvest_dagster.mirror.segments import BATCH_ROWS, SEGMENT_SCHEMA, open_stored, stored_path
+from pubharvest_dagster.mirror.segments import BATCH_ROWS, SEGMENT_SCHEMA, broken_mirror, open_stored, stored_path
 from pubharvest_dagster.mirror.superseded import Flags, Numbers, among, count_between, read_superseded, segments_with
 from pubharvest_dagster.mirror.tables import CITATIONS, PART_VIEWS
 
@@ -97,10 +96,7 @@ def _current_edition(folder: Path) -> Edition:
     edition = read_manifest(folder).current
     for file in edition.stored_files:
         if not stored_path(folder, file).is_file():
-            raise PubharvestError(
-                f"{stored_path(folder, file)} is missing from the mirror. Restore it from a backup, "
-                "or run `pubharvest mirror delete ALL` and load the mirror again."
-            )
+            raise broken_mirror(stored_path(folder, file), "is missing")
     return edition
 
 

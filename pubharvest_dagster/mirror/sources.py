@@ -4,11 +4,12 @@ import itertools
 import logging
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from pubharvest_core.errors import InputError, RecordError
+from pubharvest_core.records.model import Record
 from pubharvest_core.records.reading import unpacked
 from pubharvest_dagster.mirror.conversion import md5_of
 from pubharvest_dagster.mirror.manifest import MANIFEST_FILE
@@ -16,6 +17,9 @@ from pubharvest_dagster.mirror.ordering import issue_of
 from pubharvest_dagster.mirror.pmid_lists import as_pmid, pmids_in
 
 log = logging.getLogger(__name__)
+
+# Gives the records of these PMIDs, and the PMIDs that PubMed does not have.
+Fetch = Callable[[list[int]], tuple[list[Record], list[int]]]
 
 UPDATES_FOLDER = "updatefiles"
 _FETCHED_AT_ONCE = 2_000
@@ -65,16 +69,18 @@ class Fetched:
     """Records to ask PubMed for."""
 
     pmids: list[int]
+    fetch: Fetch
 
 
-def named_sources(arguments: Sequence[str], pmid_lists: bool) -> list[SourceFile | Fetched]:
+def named_sources(arguments: Sequence[str], pmid_lists: bool, fetch: Fetch) -> list[SourceFile | Fetched]:
     """What a command's arguments stand for, in their order."""
     sources: list[SourceFile | Fetched] = []
     for are_pmids, run in itertools.groupby(arguments, lambda argument: pmid_lists or bool(as_pmid(argument))):
         if are_pmids:
             pmids = pmids_in(run)
             sources += (
-                Fetched(pmids[start : start + _FETCHED_AT_ONCE]) for start in range(0, len(pmids), _FETCHED_AT_ONCE)
+                Fetched(pmids[start : start + _FETCHED_AT_ONCE], fetch)
+                for start in range(0, len(pmids), _FETCHED_AT_ONCE)
             )
         else:
             sources += (file for argument in run for file in record_files(Path(argument)))

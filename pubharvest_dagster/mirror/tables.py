@@ -15,10 +15,11 @@ class PartView(NamedTuple):
     table: Table
     parent: str
     column: str
+    fields: dict[str, str]  # each field of an item, and its name in the view
 
     def select(self, parent: str) -> str:
         *keys, place = map(quote_name, self.table.key)
-        fields = [f"part.{quote_name(name)}" for name in self.table.column_names[len(self.table.key) :]]
+        fields = [f"part.{quote_name(field)} AS {quote_name(name)}" for field, name in self.fields.items()]
         items = quote_name(self.column)
         return (
             f"SELECT {', '.join([*keys, place, *fields])} FROM ("
@@ -33,9 +34,11 @@ def _part_view(parent: Table, column: str, name: str | None = None, place: str =
     assert row is not None
     keys = [key for key in parent.columns if key.name in parent.key]
     keys.append(Column(place, int, f"Place in `{parent.name}.{column}`, from 1."))
+    names = {field.name: "other_pmid" if field.name == "pmid" else field.name for field in columns_of(row)}
+    fields = [field._replace(name=names[field.name]) for field in columns_of(row)]
     meaning = f"{listed.meaning} One row each. {table_of(column, row).meaning}"
-    table = Table(name or column, meaning, (*keys, *columns_of(row)), tuple(key.name for key in keys))
-    return PartView(table, parent.name, column)
+    table = Table(name or column, meaning, (*keys, *fields), tuple(key.name for key in keys))
+    return PartView(table, parent.name, column, names)
 
 
 _ABSTRACTS = _part_view(CITATIONS, "abstracts")

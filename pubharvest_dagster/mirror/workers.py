@@ -1,6 +1,7 @@
 """Where files are converted: in this process, in a pool of processes, or on a Dask cluster."""
 
 import importlib
+import logging
 import multiprocessing
 import os
 import signal
@@ -14,6 +15,8 @@ from typing import NamedTuple
 
 from pubharvest_core.errors import InputError
 from pubharvest_dagster.mirror.conversion import Converted, Job, convert_file
+
+log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 10
 
@@ -96,6 +99,8 @@ def dask_workers(address: str) -> Iterator[Workers]:
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
     with client:
+        if not client.nthreads():
+            log.warning("The Dask cluster at %s has no workers yet. Waiting for one.", address)
         executor = client.get_executor(pure=False)
         yield Workers(
             lambda job: executor.submit(convert_file, job), lambda: 2 * max(1, sum(client.nthreads().values()))

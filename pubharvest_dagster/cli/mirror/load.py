@@ -8,6 +8,7 @@ import click
 from pubharvest_dagster.cli.terminal import SOME_FAILED, current_study, progress_bars
 
 if TYPE_CHECKING:
+    from pubharvest_core.records.model import Record
     from pubharvest_dagster.mirror.loading import LoadResult
     from pubharvest_dagster.study.folder import Study
 
@@ -96,8 +97,13 @@ def _load(
     from pubharvest_dagster.mirror.loading import Load, load
     from pubharvest_dagster.mirror.sources import named_sources
 
+    def fetch(pmids: list[int]) -> tuple[list["Record"], list[int]]:
+        from pubharvest_dagster.ncbi.eutils import fetch_records
+
+        return fetch_records(study.settings, pmids)
+
     study = current_study()
-    sources = named_sources(arguments, pmid_lists)
+    sources = named_sources(arguments, pmid_lists, fetch)
     with progress_bars() as progress:
         how = Load(workers=workers, scheduler=scheduler, insert=insert, progress=progress)
         result = load(study.mirror_folder, sources, how)
@@ -108,7 +114,7 @@ def _report(study: "Study", result: "LoadResult") -> None:
     from pubharvest_dagster.mirror.status import mirror_status
 
     for name, reason in list(result.failed.items())[:_FAILURES_NAMED]:
-        log.error("%s was not loaded: %s.", name, reason)
+        log.error("%s failed: %s.", name, reason)
     status = mirror_status(study.mirror_folder)
     if status.gaps:
         log.warning(
