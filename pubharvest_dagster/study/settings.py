@@ -35,6 +35,12 @@ class Settings(BaseModel):
     mirror: str = Field("mirror", description="The mirror's folder, which studies may share.")
     mirror_source: str = Field("", description="The address or folder from which a refresh updates the mirror.")
     pmc: str = Field("pmc", description="The full-text archive's folder, which studies may share.")
+    pmc_bucket_url: str = Field(
+        "https://pmc-oa-opendata.s3.amazonaws.com/", description="The address of PMC's bucket of open articles."
+    )
+    idconv_url: str = Field(
+        "https://pmc.ncbi.nlm.nih.gov/tools/idconv/api/v1/articles/", description="The address of PMC's id converter."
+    )
     full_text: bool = Field(False, description="Fetch the full text of credited papers with each harvest.")
 
     @field_validator("languages", "sections", mode="before")

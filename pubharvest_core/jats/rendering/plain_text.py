@@ -1,0 +1,46 @@
+"""One article as text: the words of its page, a paragraph to a line."""
+
+import re
+
+from pubharvest_core.jats.documents import Element, article_root
+from pubharvest_core.jats.model import Article
+from pubharvest_core.jats.rendering.images import Images
+from pubharvest_core.jats.rendering.mathml import linear_math
+from pubharvest_core.jats.rendering.page import page_body
+from pubharvest_core.jats.text import raw_text
+
+_HEADINGS = {f"h{level}": "#" * level for level in range(1, 7)}
+_PARAGRAPHS = {"p", "div", "section", "figure", "figcaption", "blockquote", "table", "ul", "ol", "dl", "details"}
+_SPACES = re.compile(r"[\s\x7f-\x9f]+")
+# Stand in for the white space of preformatted text until all other has been tidied. XML has neither.
+_KEPT_SPACE, _KEPT_LINE = "\x01", "\x02"
+
+
+def plain_text(xml: bytes, article: Article, version: int) -> str:
+    text = _text(page_body(article_root(xml), article, version, Images()))
+    lines = "\n".join(" ".join(line.split()) for line in text.split("\n"))
+    return re.sub(r"\n{3,}", "\n\n", lines).strip().replace(_KEPT_SPACE, " ").replace(_KEPT_LINE, "\n") + "\n"
+
+
+def _text(element: Element) -> str:
+    name = element.tag
+    if name in ("nav", "summary") or element.get("class") == "absent graphic":
+        return ""
+    if name == "math":
+        return _SPACES.sub(" ", linear_math(element))
+    if name == "pre":
+        return f"\n\n{raw_text(element).expandtabs().replace(' ', _KEPT_SPACE).replace(chr(10), _KEPT_LINE)}\n\n"
+    if name == "tr":
+        return " | ".join([_SPACES.sub(" ", _text(cell)).strip() for cell in element]) + "\n"
+    inner = _SPACES.sub(" ", element.text or "")
+    for child in element:
+        inner += _text(child) + _SPACES.sub(" ", child.tail or "")
+    if name in _HEADINGS:
+        return f"\n\n{_HEADINGS[name]} {inner}\n\n"
+    if name == "sup":  # else 10⁵ would read as 105
+        return f"^{inner}" if inner.isalnum() else f"^({inner})"
+    if name in ("li", "dt", "dd"):
+        return {"li": "\n- ", "dt": "\n", "dd": ": "}[name] + inner.strip()
+    if element.get("class") in ("caption", "fn", "title"):
+        return inner.strip() + (" " if name == "strong" else "\n\n")
+    return f"\n\n{inner}\n\n" if name in _PARAGRAPHS else " " if name == "br" else inner

@@ -1,0 +1,35 @@
+"""`pmc check`."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from pubharvest_core.jats.checks import Checked, Problem, find_problems
+from pubharvest_dagster.archive.layout import is_intact
+from pubharvest_dagster.archive.tables import open_archive
+from pubharvest_dagster.progress import Progress, no_progress
+from pubharvest_dagster.storage.arrow import from_arrow
+from pubharvest_dagster.storage.sql_files import load_sql
+
+
+class CheckResult(NamedTuple):
+    """`damaged` counts the stored files that are missing or changed; they are among the problems too."""
+
+    articles: int
+    problems: list[Problem]
+    damaged: int
+
+
+def check_archive(folder: Path, progress: Progress = no_progress) -> CheckResult:
+    with open_archive(folder) as connection:
+        articles = from_arrow(connection.sql(load_sql(__package__, "checked")).to_arrow_table(), Checked)
+        objects = connection.execute(
+            "SELECT article, version, 'the XML', path, sha256 FROM versions "
+            "UNION ALL SELECT article, version, name, path, sha256 FROM files"
+        ).fetchall()
+    damaged = []
+    for done, (article, version, name, path, checksum) in enumerate(objects, 1):
+        if not is_intact(folder, path, checksum):
+            damaged.append(Problem(article, version, "damaged", f"{name} ({path}) is missing or has been changed"))
+        progress("Checksums verified", done, len(objects))
+    problems = sorted(find_problems(articles) + damaged)
+    return CheckResult(len({article.article for article in articles}), problems, len(damaged))

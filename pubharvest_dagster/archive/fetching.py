@@ -1,0 +1,154 @@
+"""`pmc fetch`: which papers to ask PMC for, and keeping what it answers."""
+
+import logging
+import time
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import NamedTuple
+
+from pubharvest_core.errors import InputError
+from pubharvest_core.eutils_replies import PassingError
+from pubharvest_core.jats.identifiers import Wanted, parse_id, pmcid_in
+from pubharvest_core.jats.model import State
+from pubharvest_dagster.archive.holdings import Holdings
+from pubharvest_dagster.archive.lookup import Lookup, Outcome, batches
+from pubharvest_dagster.archive.model import Attempt
+from pubharvest_dagster.archive.services import PmcServices
+from pubharvest_dagster.archive.writing import BATCH_ARTICLES, publish
+from pubharvest_dagster.clock import utc_now
+from pubharvest_dagster.progress import Progress, no_progress
+from pubharvest_dagster.store.database import reading
+from pubharvest_dagster.study.folder import Study
+
+log = logging.getLogger(__name__)
+
+# Embargoes end, and manuscripts are followed by published versions.
+ASK_AGAIN_AFTER = timedelta(days=30)
+_THREADS = 8
+_PAPERS_AT_ONCE = 400
+_PUBLISH_EVERY_SECONDS = 60
+_NAMED_FAILURES = 5
+
+
+class FetchFailure(NamedTuple):
+    asked: str
+    reason: str
+    may_pass: bool
+
+
+@dataclass
+class FetchResult:
+    """`states` counts every paper by its `State`, also those that did not need to be looked up."""
+
+    states: Counter[str] = field(default_factory=Counter)
+    looked_up: int = 0
+    new_versions: int = 0
+    failures: list[FetchFailure] = field(default_factory=list)
+
+
+def fetch_credited(study: Study, progress: Progress = no_progress) -> FetchResult:
+    """The study's credited publications, as far as the archive does not know of them already."""
+    holdings, result, due = Holdings(study.archive_folder), FetchResult(), []
+    for pmid, pmcid in _credited(study):
+        paper = Wanted("pmcid", pmcid) if pmcid else Wanted("pmid", str(pmid))
+        if state := _settled_state(holdings, paper, pmid):
+            result.states[state] += 1
+        else:
+            due.append(paper)
+    _fetch(study, holdings, due, result, progress, with_images=False)
+    return result
+
+
+def fetch_ids(study: Study, typed_ids: Sequence[str], progress: Progress = no_progress) -> FetchResult:
+    wanted = [parse_id(typed) for typed in typed_ids]
+    if unfit := [one for one in wanted if one.type in ("citation", "checksum")]:
+        raise InputError(f"PMC cannot be asked for {unfit[0]}. Give a PMCID, PMID, DOI or manuscript id.")
+    holdings, result = Holdings(study.archive_folder), FetchResult()
+    papers = list(dict.fromkeys(one._replace(version=None) for one in wanted))
+    _fetch(study, holdings, papers, result, progress, with_images=True)
+    for one in wanted:
+        held = holdings.versions_of(one.value)
+        if held and not any(version.could_be(one.version) for version in held):
+            log.warning("PMC gave no version %s of %s. The versions that it has were taken.", one.version, one.value)
+    return result
+
+
+def _credited(study: Study) -> list[tuple[int, str | None]]:
+    if not study.database.exists():
+        return []
+    with reading(study.database) as connection:
+        rows = connection.execute("SELECT pmid, pmcid FROM credited_records ORDER BY pmcid IS NULL, pmid").fetchall()
+    return [(pmid, pmcid_in(pmcid)[0]) for pmid, pmcid in rows]
+
+
+def _settled_state(holdings: Holdings, paper: Wanted, pmid: int) -> str | None:
+    """None if PMC is to be asked."""
+    attempt = holdings.attempts.get(paper.value)
+    if attempt and utc_now() - attempt.attempted_at > ASK_AGAIN_AFTER:
+        return None
+    held = holdings.versions_of(paper.value) or holdings.versions_of(str(pmid))
+    if with_body := [version for version in held if version.has_body]:
+        return max(with_body, key=lambda version: version.version).state
+    return attempt.state if attempt and attempt.state != State.FAILED else None
+
+
+def _fetch(
+    study: Study,
+    holdings: Holdings,
+    papers: Sequence[Wanted],
+    result: FetchResult,
+    progress: Progress,
+    *,
+    with_images: bool,
+) -> None:
+    if not papers:
+        return
+    waiting: list[tuple[Wanted, Outcome]] = []
+    try:
+        # The services close first, which wakes the threads that wait to try again.
+        with ThreadPoolExecutor(_THREADS) as pool, closing(PmcServices(study.settings)) as services:
+            lookup = Lookup(services, holdings, pool, with_images=with_images)
+            published_at = time.monotonic()
+            for batch in batches(papers, _PAPERS_AT_ONCE):
+                for answer in lookup.outcomes(batch):
+                    waiting.append(answer)
+                    progress("Papers looked up in PMC", result.looked_up + len(waiting), len(papers))
+                is_full = sum(len(outcome.arrivals) for _, outcome in waiting) >= BATCH_ARTICLES
+                if is_full or time.monotonic() - published_at > _PUBLISH_EVERY_SECONDS:
+                    ready, waiting = waiting, []
+                    _publish(holdings, ready, result)
+                    published_at = time.monotonic()
+    finally:
+        _publish(holdings, waiting, result)
+        _warn_of(result.failures)
+
+
+def _publish(holdings: Holdings, answers: list[tuple[Wanted, Outcome]], result: FetchResult) -> None:
+    now = utc_now()
+    attempts = [
+        Attempt(paper.value, outcome.pmcid, str(outcome.state), str(outcome.error) if outcome.error else None, now)
+        for paper, outcome in answers
+    ]
+    placed = publish(holdings, [arrival for _, outcome in answers for arrival in outcome.arrivals], attempts)
+    result.looked_up += len(answers)
+    result.states.update(attempt.state for attempt in attempts)
+    result.new_versions += sum(one.change in ("new article", "new version") for one in placed)
+    result.failures += [
+        FetchFailure(paper.value, str(outcome.error), isinstance(outcome.error, PassingError))
+        for paper, outcome in answers
+        if outcome.error
+    ]
+
+
+def _warn_of(failures: list[FetchFailure]) -> None:
+    """An outage fails thousands of papers for one reason."""
+    by_reason = defaultdict(list)
+    for failure in failures:
+        by_reason[failure.reason].append(failure.asked)
+    for reason, ids in by_reason.items():
+        more = f" and {len(ids) - _NAMED_FAILURES:,} more" if len(ids) > _NAMED_FAILURES else ""
+        log.warning("%s%s could not be fetched: %s.", ", ".join(ids[:_NAMED_FAILURES]), more, reason.rstrip("."))
