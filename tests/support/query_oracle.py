@@ -63,7 +63,7 @@ def _term_matches(term, field, record, mesh):
     if term.proximity is not None:
         return any(_are_near(asked, text, term.proximity) for text in texts)
     if field == "all" and not term.quoted:
-        return all(any(_holds([word], text) for text in texts) for word in asked if word not in STOPWORDS)
+        return all(any(_holds(_asked(word), text) for text in texts) for word in asked if word not in STOPWORDS)
     unspaced = field == "gr" and re.search("[0-9]", term.text)
     return any(_holds(asked, text) or (unspaced and _holds(["".join(asked)], text)) for text in texts)
 
@@ -106,7 +106,8 @@ def _is_named(person, term, full):
     asked, surname, suffix = _asked(term.text), _plain(person.last_name), _words(person.suffix)
     initials = " ".join(filter(None, ["".join(_words(person.initials)), *suffix]))
     forenames = " ".join([*_words(person.fore_name), *suffix])
-    comma = len(words(term.text.split(",")[0])) % len(asked)
+    before_comma = term.text.split(",")[0].replace("*", "x" if "*" in "".join(asked) else " ")
+    comma = len(words(before_comma)) % len(asked)
 
     def is_surname(part):
         return "*" not in " ".join(part)[:4] and fnmatchcase(surname, " ".join(part))

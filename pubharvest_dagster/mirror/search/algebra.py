@@ -27,7 +27,8 @@ def _anchors(condition: Condition) -> tuple[set[Probe], int]:
         others, other_breadth = _anchors(part)
         if operator is Operator.OR:
             anchors |= others
-            breadth += other_breadth
+            # Not the sum: many anchors cost one scan, while many probes on each of many candidates cost far more.
+            breadth = max(breadth, other_breadth)
         elif operator is Operator.AND and other_breadth < breadth:
             anchors, breadth = others, other_breadth
     return anchors, breadth

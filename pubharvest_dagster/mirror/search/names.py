@@ -5,7 +5,7 @@ Nothing in `van eys j` says where the surname ends, so every reading is tried.
 
 from collections.abc import Iterator
 
-from pubharvest_dagster.mirror.search.plain_text import plain
+from pubharvest_dagster.mirror.search.plain_text import plain, plain_with_stars
 from pubharvest_dagster.mirror.search.probes import has_stem
 
 _MOST_INITIALS = 2
@@ -14,7 +14,7 @@ _MOST_INITIALS = 2
 def name_patterns(name: str, written: str, *, exact: bool, full: bool) -> frozenset[str]:
     """`name` is `written` in plain form. `full` is for the fields that take no initials."""
     words = name.split()
-    before_comma = len(plain(written.partition(",")[0]).split())
+    before_comma = len((plain_with_stars if "*" in name else plain)(written.partition(",")[0]).split())
     # In `Smith, John` the comma ends the surname. In `Smith J, Jr` it does not.
     comma = 0 < before_comma < len(words)
     splits = [(" ".join(words[:end]), " ".join(words[end:])) for end in range(1, len(words))]

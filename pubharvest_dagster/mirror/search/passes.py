@@ -13,8 +13,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from pubharvest_dagster.mirror.search.algebra import Pmids
-from pubharvest_dagster.mirror.search.probes import Probe
+from pubharvest_dagster.mirror.search.probes import Probe, Values
 from pubharvest_dagster.mirror.search.statements import statement_for
+
+_SHARED = -1
 
 
 class ProbeHits:
@@ -26,10 +28,14 @@ class ProbeHits:
 
     def __enter__(self) -> "ProbeHits":
         self._connection.execute("CREATE OR REPLACE TEMP TABLE search_hits (probe INTEGER, pmid BIGINT)")
+        # DuckDB cannot know how many rows `unnest` gives, and might hash the records rather than the probes.
+        self._connection.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._connection.execute("DROP TABLE search_hits; DROP TABLE IF EXISTS search_candidates")
+        self._connection.execute(
+            "DROP TABLE search_hits; DROP TABLE IF EXISTS search_candidates; RESET disabled_optimizers"
+        )
 
     def run_everywhere(self, probes: set[Probe]) -> dict[Probe, int]:
         """Returns how many records each found."""
@@ -41,11 +47,16 @@ class ProbeHits:
     def run_on_candidates(self, anchors: dict[Probe, set[Probe]]) -> None:
         """Run each probe on the hits of its anchors."""
         for group in self._by_source(anchors):
-            links = [(number, self._numbers[anchor]) for probe, number in group.items() for anchor in anchors[probe]]
-            with self._showing("search_links", pa.table(list(np.array(links).T), names=["probe", "anchor"])):
+            # Values are joined on their keys, so those probes can share one set of candidates.
+            links = {
+                (_SHARED if isinstance(probe, Values) else number, self._numbers[anchor])
+                for probe, number in group.items()
+                for anchor in anchors[probe]
+            }
+            with self._showing("search_links", pa.table(list(zip(*links, strict=True)), names=["probe", "anchor"])):
                 self._connection.execute(
                     "CREATE OR REPLACE TEMP TABLE search_candidates AS SELECT DISTINCT link.probe, hit.pmid "
-                    "FROM search_links link JOIN search_hits hit ON hit.probe = link.anchor"
+                    "FROM search_hits hit JOIN search_links link ON hit.probe = link.anchor"
                 )
             self._run(group, on_candidates=True)
 
@@ -71,7 +82,7 @@ class ProbeHits:
     def _run(self, group: dict[Probe, int], *, on_candidates: bool) -> None:
         statement = statement_for(group, on_candidates=on_candidates)
         with self._showing("search_probes", statement.probes):
-            self._connection.execute(f"INSERT INTO search_hits {statement.sql}")
+            self._connection.execute(f"INSERT INTO search_hits {statement.sql}", statement.parameters)
 
     @contextmanager
     def _showing(self, name: str, table: pa.Table) -> Iterator[None]:

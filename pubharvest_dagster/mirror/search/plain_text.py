@@ -2,13 +2,17 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from pubharvest_core.folding import PLAIN_LETTERS, words
 from pubharvest_dagster.storage.sql_files import sql_literal
 
 # Python writes a final sigma when it lowers case, and DuckDB does not.
 _FINAL_SIGMA = {"ς": "σ"}
-_ANY_LETTER_OR_DIGIT = r"\pL\pN"
+# Each match is costly, so this passes over a lone space.
+_SEPARATORS = r"[^\pL\pN]{2,}|[^\pL\pN ]"
+_ONLY_CASE_TO_FOLD = "[A-Za-z0-9]+( [A-Za-z0-9]+)*"
+_MAY_CHANGE_IN_FOLDING = r"[^\x00-\x7f\pP\pS\pZ]"
 _STAR = re.compile(r"\*+")
 
 
@@ -27,15 +31,21 @@ def plain_with_stars(text: str) -> str:
 
 def plain_sql(value: str) -> str:
     """SQL that gives what `plain` does for the expression `value`. Null stays null."""
-    folded = f"strip_accents(lower({value}))"
-    for letter, replacement in (PLAIN_LETTERS | _FINAL_SIGMA).items():
-        folded = f"replace({folded}, {sql_literal(letter)}, {sql_literal(replacement)})"
     return (
-        f"trim(CASE WHEN strlen({value}) = length({value}) THEN {_single_spaced(f'lower({value})', 'a-z0-9')} "
-        f"ELSE {_single_spaced(folded, _ANY_LETTER_OR_DIGIT)} END)"
+        f"CASE WHEN regexp_full_match({value}, '{_ONLY_CASE_TO_FOLD}') THEN lower({value}) "
+        f"WHEN {value} IS NOT NULL THEN trim({padded_sql(value)}) END"
     )
 
 
-def _single_spaced(value: str, kept: str) -> str:
-    # Each match is costly, so the pattern passes over a lone space.
-    return f"regexp_replace({value}, '[^{kept}]{{2,}}|[^{kept} ]', ' ', 'g')"
+def padded_sql(value: str) -> str:
+    """The same with a space at each end, so that every word stands between two."""
+    folded = f"strip_accents(lower({value}))"
+    for letter, replacement in (PLAIN_LETTERS | _FINAL_SIGMA).items():
+        folded = f"replace({folded}, {sql_literal(letter)}, {sql_literal(replacement)})"
+    folded = f"CASE WHEN strlen({value}) = length({value}) THEN lower({value}) ELSE {folded} END"
+    return f"regexp_replace(' ' || {folded} || ' ', '{_SEPARATORS}', ' ', 'g')"
+
+
+def may_hold(plain_words: Iterable[str]) -> str:
+    """A regular expression for raw text. A text that does not match it has none of these words once it is folded."""
+    return f"(?i:{'|'.join(plain_words)})|{_MAY_CHANGE_IN_FOLDING}"

@@ -49,19 +49,24 @@ _SUBSETS = {"all", "medline", "oldmedline", "inprocess", "publisher", "pubmednot
 
 @dataclass
 class Plan:
-    """`doubts` are probes that must find something in the mirror, each with the error to give if it does not."""
+    """Some faults show only in that a probe finds nothing.
+
+    `doubts` has the error for one that finds nothing in the mirror, and `cautions` the warning for one that finds
+    nothing among the query's candidates.
+    """
 
     condition: Condition
     translation: str
     warnings: tuple[str, ...]
     doubts: dict[Probe, str]
+    cautions: dict[Probe, str]
 
 
 def plan_query(tree: Query, mesh: Callable[[], MeshTree], today: date) -> Plan:
     """`mesh` is called only if the query needs the tree."""
     planner = _Planner(mesh, today, bare_pmids=_is_bare_numbers(tree))
     condition = planner.condition(tree)
-    return Plan(condition, format_query(tree), tuple(dict.fromkeys(planner.warnings)), planner.doubts)
+    return Plan(condition, format_query(tree), tuple(dict.fromkeys(planner.warnings)), planner.doubts, planner.cautions)
 
 
 def _is_bare_numbers(tree: Query) -> bool:
@@ -81,6 +86,7 @@ class _Planner:
     bare_pmids: bool
     warnings: list[str] = field(default_factory=list)
     doubts: dict[Probe, str] = field(default_factory=dict)
+    cautions: dict[Probe, str] = field(default_factory=dict)
 
     def condition(self, tree: Query) -> Condition:
         if isinstance(tree, Chain):
@@ -89,7 +95,16 @@ class _Planner:
         name = "all" if tree.tag is None else field_name(tree.tag)
         if name is None:
             raise _refusal(tree, f"[{tree.tag}] is not a tag that it knows. Check the spelling")
-        return _range(tree, name) if isinstance(tree, Range) else self._term(tree, name)
+        if isinstance(tree, Range):
+            return _range(tree, name)
+        if not _has_lower_case_operator(tree, name):
+            return self._term(tree, name)
+        hint = f"In `{format_query(tree)}`, and, or and not are words, as in PubMed. Write an operator in capitals."
+        self.warnings.append(hint)
+        try:
+            return self._term(tree, name)
+        except QueryError as error:
+            raise QueryError(f"{error} {hint}") from None
 
     def _term(self, term: Term, name: str) -> Condition:
         if term.proximity is not None:
@@ -99,7 +114,6 @@ class _Planner:
         if name == "pmid":
             return _pmids(term)
         text = self._plain(term)
-        self._warn_of_lower_case_operator(term, name)
         if name in NAME_SOURCES or name in _FULL_NAME_FIELDS:
             return _person(term, name, text)
         if name == "all":
@@ -107,7 +121,7 @@ class _Planner:
         if name == "gr":
             return combine(Operator.OR, [Phrase(name, text), *_unspaced_grant(text)])
         if name in TEXT_SOURCES:
-            return Phrase(name, text)
+            return self._phrase(term, name, text)
         if name in ("mh", "majr", "pt"):
             return self._heading(term, name, text)
         if name in VALUE_SOURCES:
@@ -127,14 +141,14 @@ class _Planner:
             raise _refusal(term, f"it has more than {_MAX_STARS} wildcards. Use fewer")
         return text
 
-    def _warn_of_lower_case_operator(self, term: Term, name: str) -> None:
-        words = term.text.lower().split()
-        # At the end of a name `or` is initials, and within a title or heading `and` is common.
-        suspects = words if name == "all" else words[:-1] if name in NAME_SOURCES else words[:-1][:1]
-        if not term.quoted and {"and", "or", "not"}.intersection(suspects):
-            self.warnings.append(
-                f"In `{format_query(term)}`, and, or and not are words, as in PubMed. Write an operator in capitals."
+    def _phrase(self, term: Term, name: str, text: str) -> Phrase:
+        phrase = Phrase(name, text)
+        if not term.quoted and " " in term.text:
+            self.cautions[phrase] = (
+                f"`{format_query(term)}` was taken as one phrase and matched nothing, where PubMed may take the words "
+                "apart. Quote the phrase, or tag each word."
             )
+        return phrase
 
     def _any_field(self, term: Term, text: str) -> Condition:
         if term.tag is None and not term.quoted:
@@ -184,6 +198,13 @@ class _Planner:
             )
             self.doubts[Values("pt" if name == "pt" else "mh", frozenset([text]))] = str(_refusal(term, reason))
         return {text}
+
+
+def _has_lower_case_operator(term: Term, name: str) -> bool:
+    words = term.text.lower().split()
+    # At the end of a name `or` is initials, and within a title or heading `and` is common.
+    suspects = words if name == "all" else words[:-1] if name in NAME_SOURCES else words[:-1][:1]
+    return not term.quoted and not {"and", "or", "not"}.isdisjoint(suspects)
 
 
 def _days(name: str, first: date, last: date) -> Span:

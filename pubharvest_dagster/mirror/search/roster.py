@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 from typing import NamedTuple
 
-from duckdb import DuckDBPyConnection
+import duckdb
 
-from pubharvest_core.errors import QueryError
+from pubharvest_core.errors import PubharvestError, QueryError
 from pubharvest_core.mesh import MeshNode, MeshTree
 from pubharvest_core.query.parser import parse_query
 from pubharvest_dagster.mirror.search.algebra import Pmids, anchors_of, evaluate
@@ -42,9 +42,23 @@ def search_mirror(
     snapshot: Snapshot, queries: Sequence[str], max_hits: int | None = None, *, today: date | None = None
 ) -> list[MirrorHits | QueryError]:
     """One result for each query, in order. `today` is the day from which `"last 5 years"[dp]` counts back."""
-    connection = snapshot.connection
+    try:
+        return _search(snapshot.connection, queries, max_hits, today or datetime.now(UTC).date())
+    except duckdb.Error as error:  # the Parquet reader raises errors of many classes
+        raise PubharvestError(
+            f"The mirror in {snapshot.folder} could not be searched: {str(error).splitlines()[0]}. "
+            "If a file is damaged, restore it or load the mirror again; if space ran out, free some."
+        ) from error
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":  # what DuckDB makes of Ctrl-C
+            raise KeyboardInterrupt from None
+        raise
+
+
+def _search(
+    connection: duckdb.DuckDBPyConnection, queries: Sequence[str], max_hits: int | None, today: date
+) -> list[MirrorHits | QueryError]:
     mesh = functools.cache(lambda: _mesh_tree(connection))
-    today = today or datetime.now(UTC).date()
     results: dict[str, MirrorHits | QueryError] = {}
     searches = []
     for query in dict.fromkeys(queries):
@@ -54,28 +68,24 @@ def search_mirror(
             results[query] = error
         else:
             searches.append(_Search(query, plan, anchors_of(plan.condition), set(probes_in(plan.condition))))
-    for search, found in _run(connection, searches):
-        if isinstance(found, QueryError):
-            results[search.query] = found
-        else:
-            pmids = found.tolist() if max_hits is None or len(found) <= max_hits else []
-            results[search.query] = MirrorHits(pmids, len(found), search.plan.translation, search.plan.warnings)
+    results.update(_run(connection, searches, max_hits))
     return [results[query] for query in queries]
 
 
-def _mesh_tree(connection: DuckDBPyConnection) -> MeshTree:
+def _mesh_tree(connection: duckdb.DuckDBPyConnection) -> MeshTree:
     return MeshTree(from_arrow(connection.sql("FROM mesh_tree").to_arrow_table(), MeshNode))
 
 
-def _run(connection: DuckDBPyConnection, searches: list[_Search]) -> Iterator[tuple[_Search, Pmids | QueryError]]:
-    with ProbeHits(
-        connection, (probe for search in searches for probe in (*search.probes, *search.plan.doubts))
-    ) as hits:
+def _run(
+    connection: duckdb.DuckDBPyConnection, searches: list[_Search], max_hits: int | None
+) -> Iterator[tuple[str, MirrorHits | QueryError]]:
+    probes = (probe for search in searches for probe in (*search.probes, *search.plan.doubts))
+    with ProbeHits(connection, probes) as hits:
         counts = hits.run_everywhere({probe for search in searches for probe in (*search.anchors, *search.plan.doubts)})
         sound = []
         for search in searches:
             if errors := [error for probe, error in search.plan.doubts.items() if not counts[probe]]:
-                yield search, QueryError(errors[0])
+                yield search.query, QueryError(errors[0])
             else:
                 sound.append(search)
         hits.run_on_candidates(_anchors_of_the_rest(sound, counts))
@@ -85,7 +95,15 @@ def _run(connection: DuckDBPyConnection, searches: list[_Search]) -> Iterator[tu
                 {anchor for search in batch for anchor in search.anchors},
             )
             for search in batch:
-                yield search, evaluate(search.plan.condition, search.anchors, found)
+                yield search.query, _result(search, found, max_hits)
+
+
+def _result(search: _Search, found: dict[Probe, Pmids], max_hits: int | None) -> MirrorHits:
+    plan = search.plan
+    hits = evaluate(plan.condition, search.anchors, found)
+    cautions = [text for probe, text in plan.cautions.items() if not evaluate(probe, search.anchors, found).size]
+    pmids = hits.tolist() if max_hits is None or len(hits) <= max_hits else []
+    return MirrorHits(pmids, len(hits), plan.translation, (*plan.warnings, *cautions))
 
 
 def _anchors_of_the_rest(searches: list[_Search], counts: dict[Probe, int]) -> dict[Probe, set[Probe]]:

@@ -58,7 +58,7 @@ _TYPES = _each("publication_types", "x.name")
 _SUBSTANCES = _all(_each("chemicals", "x.name"), _each("concepts", "x.name"))
 _JOURNALS = _all("[journal, journal_title, iso_abbreviation]", _each("issns", "x.value"))
 _IDENTIFIERS = _each("identifiers", "x.value", "x.valid")
-_AFFILIATIONS = _each("affiliations", "x.text")
+_AFFILIATIONS = f"list_distinct({_each('affiliations', 'x.text')})"
 _KEYWORDS = _each("keywords", "x.text")
 _ABSTRACTS = "flatten([[concat_ws(' ', x.label, x.text) FOR x IN a.sections] FOR a IN abstracts])"
 # One grant is written `R01 CA101211`, `5R01CA101211-03` or `CA-101211`: all of them give `ca101211` too.

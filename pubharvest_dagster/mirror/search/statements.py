@@ -1,12 +1,12 @@
 """One SQL statement for all the probes of one source. Users' words reach it only as rows of `search_probes`."""
 
-import re
 from collections.abc import Mapping
 from typing import Annotated, NamedTuple
 
 import pyarrow as pa
 
 from pubharvest_core.schema import columns_of
+from pubharvest_dagster.mirror.search.plain_text import may_hold, padded_sql
 from pubharvest_dagster.mirror.search.probes import STEM_LENGTH, Phrase, Probe, Span, Values, has_stem, join_key
 from pubharvest_dagster.mirror.search.sources import SOURCES
 from pubharvest_dagster.storage.arrow import to_arrow
@@ -26,7 +26,7 @@ class _Row(NamedTuple):
     probe: Annotated[int, "The probe's number."]
     join_key: Annotated[str | None, "A value, a word, or the stem of one with a star."] = None
     pattern: Annotated[str | None, "For LIKE."] = None
-    literal: Annotated[str | None, "What the text must hold."] = None
+    literal: Annotated[str | None, "What a value must begin with, or a text hold: a quick first test."] = None
     regex: Annotated[str | None, "What it must match as well."] = None
     words: Annotated[tuple[str, ...], "Words that must be near each other."] = ()
     width: Annotated[int | None, "The most words that they may be spread over."] = None
@@ -38,6 +38,7 @@ class Statement(NamedTuple):
     """`sql` gives (probe, pmid), with `probes` registered as `search_probes`."""
 
     sql: str
+    parameters: dict[str, str]
     probes: pa.Table
 
 
@@ -47,6 +48,7 @@ def statement_for(probes: Mapping[Probe, int], *, on_candidates: bool) -> Statem
     stems = any("*" in (row.join_key or "") for row in rows)
     probe = next(iter(probes))
     parts = SOURCES[probe.source]._asdict() | {"records": _CANDIDATES if on_candidates else "citations"}
+    parameters = {}
     if isinstance(probe, Values):
         template = "values"
         parts["join_keys"] = f"unnest([key, {_stem('key')}])" if stems else "key"
@@ -60,7 +62,10 @@ def statement_for(probes: Mapping[Probe, int], *, on_candidates: bool) -> Statem
     else:
         template = "phrases"
         parts["pairs"] = f"texts {_CANDIDATE_PAIRS}" if on_candidates else _phrase_pairs(len(rows), stems)
-    return Statement(load_sql(__package__, template).format_map(parts), to_arrow(rows, columns_of(_Row)))
+        parts["padded"] = padded_sql("item")
+        keys = {(row.join_key or "").rstrip("*") for row in rows}
+        parameters["worth_folding"] = may_hold(keys) if len(keys) <= FEW_PHRASES else ""
+    return Statement(load_sql(__package__, template).format_map(parts), parameters, to_arrow(rows, columns_of(_Row)))
 
 
 def _stem(value: str) -> str:
@@ -81,10 +86,13 @@ def _rows(probe: Probe, number: int) -> list[_Row]:
         return [_Row(number, low=probe.low, high=probe.high)]
     if isinstance(probe, Phrase):
         return [_phrase_row(probe, number)]
+    return [_value_row(pattern, number) for pattern in probe.patterns]
+
+
+def _value_row(pattern: str, number: int) -> _Row:
     # Plain text holds neither % nor _, so nothing needs escaping.
-    return [
-        _Row(number, join_key(pattern.partition("|")[0]), re.sub(r"\*+", "%", pattern)) for pattern in probe.patterns
-    ]
+    like = pattern.replace("*", "%").replace("%%", "%")
+    return _Row(number, join_key(pattern.partition("|")[0]), like, literal=pattern.partition("*")[0])
 
 
 def _phrase_row(phrase: Phrase, number: int) -> _Row:

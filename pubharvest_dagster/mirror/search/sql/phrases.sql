@@ -1,8 +1,8 @@
 -- The records that have a probe's words in one text. `pairs` says which texts to try for which probe.
 WITH texts AS (
-    SELECT pmid, ' ' || {key} || ' ' AS text
+    SELECT pmid, {padded} AS text
     FROM (SELECT pmid, unnest({items}) AS item FROM {records})
-    WHERE item IS NOT NULL
+    WHERE regexp_matches(item, $worth_folding)
 )
 SELECT DISTINCT probe, pmid
 FROM {pairs}

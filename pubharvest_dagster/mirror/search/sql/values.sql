@@ -9,4 +9,4 @@ WITH keyed AS (
 )
 SELECT DISTINCT probe, pmid
 FROM wanted JOIN search_probes USING (join_key)
-WHERE value LIKE pattern
+WHERE CASE WHEN starts_with(value, literal) THEN value LIKE pattern END
