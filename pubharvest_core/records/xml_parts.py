@@ -1,12 +1,13 @@
 """The repeating parts of a record, each read from its XML element.
 
 These loops take most of the time of a mirror load. They pass over an element's children once and never call `find`,
-which costs several times as much.
+which costs several times as much. A child that is not known is passed over; `xml_coverage` lists those that are.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from datetime import date
 
+from lxml import etree
 from lxml.etree import _Element as Element
 
 from pubharvest_core.records.assembly import is_et_al, normal_orcid, whole_number
@@ -26,23 +27,35 @@ from pubharvest_core.records.model import (
     Reference,
 )
 
+# A list is made in half the time that an element's iterator takes to start.
+children: Callable[[Element], list[Element]] = Element.getchildren
+# For the commonest parts: a NamedTuple's own constructor is written in Python, and takes twice as long.
+_new = tuple.__new__
+
+_PERSON_TAGS = {
+    "author": "Author",
+    "editor": "Author",
+    "investigator": "Investigator",
+    "subject": "PersonalNameSubject",
+}
+
 
 def text_of(element: Element) -> str | None:
     """All the text inside, inline markup included."""
-    text = "".join(element.itertext()) if len(element) else element.text
+    text = etree.tostring(element, method="text", encoding=str, with_tail=False) if len(element) else element.text
     return (text.strip() or None) if text else None
 
 
-def texts_of(element: Element) -> tuple[str, ...]:
-    return tuple([text for child in element if (text := text_of(child))])
+def texts_of(element: Element, tag: str | None = None) -> tuple[str, ...]:
+    return tuple([text for child in element.iterchildren(tag) if (text := text_of(child))])
 
 
 def texts_by_tag(element: Element) -> dict[object, str | None]:
-    return {child.tag: text_of(child) for child in element}
+    return {child.tag: text_of(child) for child in children(element)}
 
 
 def date_of(element: Element) -> date | None:
-    parts = {child.tag: child.text for child in element}
+    parts = {child.tag: child.text for child in children(element)}
     return calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
 
 
@@ -55,25 +68,25 @@ def printed_date(element: Element) -> str | None:
 
 
 def history_date(element: Element) -> HistoryDate:
-    parts = {child.tag: child.text for child in element}
+    parts = {child.tag: child.text for child in children(element)}
     time = None
     if hour := parts.get("Hour"):
         time = f"{hour.zfill(2)}:{(parts.get('Minute') or '').zfill(2)}"
         if second := parts.get("Second"):
             time += f":{second.zfill(2)}"
     day = calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
-    return HistoryDate(element.get("PubStatus", ""), day, time)
+    return _new(HistoryDate, (element.get("PubStatus", ""), day, time))
 
 
 def add_contributors(element: Element, role: str, people: list[Contributor], affiliations: list[Affiliation]) -> None:
     """Append to `people`, since a record may have several lists of one role."""
     position = max((person.position or 0 for person in people), default=0)
     list_id = element.get("ID")
-    for person in element:
+    for person in element.iterchildren(_PERSON_TAGS[role]):
         last = fore = initials = suffix = group = orcid = None
         identifiers: tuple[str, ...] = ()
         link = list_id
-        for child in person:
+        for child in children(person):
             tag = child.tag
             if tag == "LastName":
                 last = text_of(child)
@@ -101,18 +114,19 @@ def add_contributors(element: Element, role: str, people: list[Contributor], aff
         mark = person.get("EqualContrib")
         equal = None if mark is None else mark == "Y"
         place = position if counted else None
-        people.append(Contributor(place, name, last, fore, initials, suffix, valid, equal, orcid, identifiers, link))
+        fields = (place, name, last, fore, initials, suffix, valid, equal, orcid, identifiers, link)
+        people.append(_new(Contributor, fields))
 
 
 def _affiliation(element: Element, role: str, number: int) -> Affiliation:
     text = None
     identifiers: tuple[str, ...] = ()
-    for child in element:
+    for child in children(element):
         if child.tag == "Affiliation":
             text = text_of(child)
         elif child.tag == "Identifier":
             identifiers += (_sourced(child),)
-    return Affiliation(role, number, text, identifiers)
+    return _new(Affiliation, (role, number, text, identifiers))
 
 
 def _sourced(identifier: Element) -> str:
@@ -121,7 +135,7 @@ def _sourced(identifier: Element) -> str:
 
 def abstract(element: Element) -> Abstract:
     sections, notice = [], None
-    for child in element:
+    for child in children(element):
         if child.tag == "AbstractText":
             sections.append(AbstractSection(child.get("Label"), child.get("NlmCategory"), text_of(child)))
         elif child.tag == "CopyrightInformation":
@@ -133,22 +147,22 @@ def heading(element: Element) -> Heading:
     descriptor, major, automatic = "", False, False
     ui = kind = None
     printed, qualifiers = [], []
-    for child in element:
+    for child in children(element):
         name, starred = text_of(child) or "", child.get("MajorTopicYN") == "Y"
         if child.tag == "DescriptorName":
             descriptor, major, automatic = name, starred, child.get("AutoHM") == "Y"
             ui, kind = child.get("UI"), child.get("Type")
         elif child.tag == "QualifierName":
-            qualifiers.append(Qualifier(name, starred, child.get("UI"), child.get("AutoHM") == "Y"))
+            qualifiers.append(_new(Qualifier, (name, starred, child.get("UI"), child.get("AutoHM") == "Y")))
         else:
             continue
         printed.append(f"*{name}" if starred else name)
-    return Heading("/".join(printed), descriptor, major, tuple(qualifiers), ui, kind, automatic)
+    return _new(Heading, ("/".join(printed), descriptor, major, tuple(qualifiers), ui, kind, automatic))
 
 
 def chemical(element: Element) -> Chemical:
     name = number = ui = None
-    for child in element:
+    for child in children(element):
         if child.tag == "RegistryNumber":
             number = text_of(child)
         elif child.tag == "NameOfSubstance":
@@ -166,14 +180,16 @@ def grant(element: Element) -> Grant:
 
 def data_bank(element: Element) -> DataBank:
     accessions = tuple(
-        number for numbers in element.iterchildren("AccessionNumberList") for number in texts_of(numbers)
+        number
+        for numbers in element.iterchildren("AccessionNumberList")
+        for number in texts_of(numbers, "AccessionNumber")
     )
     return DataBank(texts_by_tag(element).get("DataBankName") or "", accessions)
 
 
 def comment(element: Element) -> Comment:
     citation = note = pmid = version = None
-    for child in element:
+    for child in children(element):
         if child.tag == "RefSource":
             citation = text_of(child)
         elif child.tag == "PMID":
@@ -183,26 +199,30 @@ def comment(element: Element) -> Comment:
     return Comment(element.get("RefType", ""), citation, pmid, version, note)
 
 
-def references(element: Element, title: str | None = None) -> Iterator[Reference]:
-    for child in element:
+def references(element: Element, title: str | None = None) -> list[Reference]:
+    found = []
+    for child in children(element):
         tag = child.tag
         if tag == "Reference":
-            yield _reference(child, title)
+            found.append(_reference(child, title))
         elif tag == "Title":
             title = text_of(child)
         elif tag == "ReferenceList":
-            yield from references(child, title)
+            found += references(child, title)
+    return found
 
 
 def _reference(element: Element, list_title: str | None) -> Reference:
     citation = pmid = doi = pmcid = None
     others: tuple[str, ...] = ()
-    for child in element:
+    for child in children(element):
         tag = child.tag
         if tag == "Citation":
             citation = text_of(child)
         elif tag == "ArticleIdList":
-            for identifier in child:
+            for identifier in children(child):
+                if identifier.tag != "ArticleId":
+                    continue
                 kind, value = identifier.get("IdType", "pubmed"), text_of(identifier)
                 if kind == "pubmed" and pmid is None and (pmid := whole_number(value)) is not None:
                     continue
@@ -212,4 +232,4 @@ def _reference(element: Element, list_title: str | None) -> Reference:
                     pmcid = value
                 elif value:
                     others += (f"{kind}: {value}",)
-    return Reference(citation, pmid, doi, pmcid, others, list_title)
+    return _new(Reference, (citation, pmid, doi, pmcid, others, list_title))

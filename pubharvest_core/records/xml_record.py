@@ -21,7 +21,7 @@ from pubharvest_core.records.model import (
     PublicationType,
     Record,
 )
-from pubharvest_core.records.xml_parts import text_of
+from pubharvest_core.records.xml_parts import children, text_of
 
 Reader = Callable[[Element, Fields], None]
 
@@ -40,7 +40,7 @@ def _children(readers: dict[str, Reader], **attributes: str) -> Reader:
     def read(element: Element, fields: Fields) -> None:
         for field, attribute in attributes.items():
             fields[field] = element.get(attribute)
-        for child in element:
+        for child in children(element):
             if reader := by_tag.get(child.tag):
                 reader(child, fields)
 
@@ -64,11 +64,11 @@ def _another(field: str, value_of: Callable[[Element], Any] = text_of) -> Reader
     return read
 
 
-def _list(field: str, value_of: Callable[[Element], Any] = text_of, complete: str | None = None) -> Reader:
-    """For an element whose children are the items."""
+def _list(field: str, tag: str, value_of: Callable[[Element], Any] = text_of, complete: str | None = None) -> Reader:
+    """For an element whose `tag` children are the items."""
 
     def read(element: Element, fields: Fields) -> None:
-        fields[field] = fields.get(field, ()) + tuple(filter(None, map(value_of, element)))
+        fields[field] = fields.get(field, ()) + tuple(filter(None, map(value_of, element.iterchildren(tag))))
         if complete and element.get("CompleteYN") == "N":
             fields[complete] = False
 
@@ -104,7 +104,11 @@ def _author_list(element: Element, fields: Fields) -> None:
 
 def _keywords(element: Element, fields: Fields) -> None:
     owner = element.get("Owner", "NLM")
-    keywords = [Keyword(owner, text, child.get("MajorTopicYN") == "Y") for child in element if (text := text_of(child))]
+    keywords = [
+        Keyword(owner, text, child.get("MajorTopicYN") == "Y")
+        for child in element.iterchildren("Keyword")
+        if (text := text_of(child))
+    ]
     fields["keywords"] = (*fields.get("keywords", ()), *keywords)
 
 
@@ -113,12 +117,13 @@ def _references(element: Element, fields: Fields) -> None:
 
 
 def _items(element: Element, fields: Fields) -> None:
-    notes = [Note(element.get("ListType", ""), text) for text in parts.texts_of(element)]
+    notes = [Note(element.get("ListType", ""), text) for text in parts.texts_of(element, "Item")]
     fields["notes"] = (*fields.get("notes", ()), *notes)
 
 
 def _object(element: Element) -> Note:
-    return Note(element.get("Type", ""), "; ".join(f"{param.get('Name')}={text_of(param) or ''}" for param in element))
+    params = (f"{param.get('Name')}={text_of(param) or ''}" for param in element.iterchildren("Param"))
+    return Note(element.get("Type", ""), "; ".join(params))
 
 
 def _identifier(origin: str, namespace_attribute: str) -> Callable[[Element], Identifier | None]:
@@ -144,10 +149,10 @@ def _location_label(element: Element) -> str:
 
 
 def _sections(element: Element, fields: Fields) -> None:
-    fields["sections"] = tuple(
-        " ".join(filter(None, map(text_of, section.iterchildren("LocationLabel", "SectionTitle"))))
-        for section in element.iter("Section")
-    )
+    for section in element.iterchildren("Section"):
+        title = " ".join(filter(None, map(text_of, section.iterchildren("LocationLabel", "SectionTitle"))))
+        fields["sections"] = (*fields.get("sections", ()), title)
+        _sections(section, fields)
 
 
 def _book_document(element: Element, fields: Fields) -> None:
@@ -157,7 +162,7 @@ def _book_document(element: Element, fields: Fields) -> None:
     fields["title"] = fields.get("title") or book["title"]
     for author_list in fields.pop("book_author_lists", ()):
         if fields.get("authors"):
-            book["authors"] = tuple(" ".join(parts.texts_of(author)) for author in author_list)
+            book["authors"] = tuple(" ".join(parts.texts_of(author)) for author in author_list.iterchildren("Author"))
         else:
             _author_list(author_list, fields)
     fields["book"] = Book(**book)
@@ -180,12 +185,12 @@ _SHARED_BY_ARTICLES_AND_BOOKS: dict[str, Reader] = {
         {"StartPage": _one("start_page"), "EndPage": _one("end_page"), "MedlinePgn": _one("pages")}
     ),
     "ELocationID": _another("identifiers", _identifier("location", "EIdType")),
-    "ArticleIdList": _list("identifiers", _identifier("article", "IdType")),
+    "ArticleIdList": _list("identifiers", "ArticleId", _identifier("article", "IdType")),
     "Abstract": _another("abstracts", parts.abstract),
     "AuthorList": _author_list,
     "InvestigatorList": _contributors("investigators", "investigator"),
     "Language": _another("languages", lambda element: (text_of(element) or "").lower()),
-    "GrantList": _list("grants", parts.grant, complete="grants_complete"),
+    "GrantList": _list("grants", "Grant", parts.grant, complete="grants_complete"),
     "KeywordList": _keywords,
     "ReferenceList": _references,
 }
@@ -213,8 +218,8 @@ _ARTICLE = _children(
         "Journal": _JOURNAL,
         # Until 2014 the first author's address stood here.
         "Affiliation": _another("affiliations", lambda element: Affiliation("author", 1, text_of(element))),
-        "DataBankList": _list("data_banks", parts.data_bank, complete="data_banks_complete"),
-        "PublicationTypeList": _list("publication_types", _publication_type),
+        "DataBankList": _list("data_banks", "DataBank", parts.data_bank, complete="data_banks_complete"),
+        "PublicationTypeList": _list("publication_types", "PublicationType", _publication_type),
         "ArticleDate": _one("electronic_date", parts.date_of),
     },
     publication_model="PubModel",
@@ -233,12 +238,14 @@ _CITATION = _children(
                 "ISSNLinking": _another("issns", _issn),
             }
         ),
-        "ChemicalList": _list("chemicals", parts.chemical),
-        "SupplMeshList": _list("concepts", lambda name: Concept(text_of(name) or "", name.get("Type"), name.get("UI"))),
+        "ChemicalList": _list("chemicals", "Chemical", parts.chemical),
+        "SupplMeshList": _list(
+            "concepts", "SupplMeshName", lambda name: Concept(text_of(name) or "", name.get("Type"), name.get("UI"))
+        ),
         "CitationSubset": _another("subsets"),
-        "CommentsCorrectionsList": _list("comments", parts.comment),
-        "GeneSymbolList": _list("gene_symbols"),
-        "MeshHeadingList": _list("headings", parts.heading),
+        "CommentsCorrectionsList": _list("comments", "CommentsCorrections", parts.comment),
+        "GeneSymbolList": _list("gene_symbols", "GeneSymbol"),
+        "MeshHeadingList": _list("headings", "MeshHeading", parts.heading),
         "NumberOfReferences": _one("reference_count"),
         "PersonalNameSubjectList": _contributors("subjects", "subject"),
         "OtherID": _another("identifiers", _identifier("other", "Source")),
@@ -256,9 +263,9 @@ _CITATION = _children(
 _PUBMED_DATA = _children(
     {
         **_shared("ArticleIdList", "ReferenceList"),
-        "History": _list("history", parts.history_date),
+        "History": _list("history", "PubMedPubDate", parts.history_date),
         "PublicationStatus": _one("publication_status"),
-        "ObjectList": _list("notes", _object),
+        "ObjectList": _list("notes", "Object", _object),
     }
 )
 _BOOK = _children(

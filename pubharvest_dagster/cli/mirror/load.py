@@ -1,6 +1,7 @@
 """`mirror insert`, `update`, `sync` and `delete`."""
 
 import logging
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -36,7 +37,8 @@ def insert(sources: tuple[str, ...], pmid_lists: bool) -> None:
 @click.option(
     "--scheduler", metavar="ADDRESS", help="Read the files on this Dask cluster, which must share the folders."
 )
-def update(sources: tuple[str, ...], pmid_lists: bool, workers: int | None, scheduler: str | None) -> None:
+@click.option("--check", is_flag=True, help="Load nothing, but list the element paths that no column takes.")
+def update(sources: tuple[str, ...], pmid_lists: bool, workers: int | None, scheduler: str | None, check: bool) -> None:
     """Add or replace records, and apply deletions.
 
     Files are PubMed XML or MEDLINE text, gzipped or not. Numbers are PMIDs, which are fetched from NCBI.
@@ -44,7 +46,12 @@ def update(sources: tuple[str, ...], pmid_lists: bool, workers: int | None, sche
     """
     if workers and scheduler:
         raise click.UsageError("--workers is for this machine and --scheduler for a cluster. Give only one.")
-    _load(sources, pmid_lists, workers=workers, scheduler=scheduler)
+    if check and (pmid_lists or any(source.isdigit() for source in sources)):
+        raise click.UsageError("--check reads files and folders, not PMIDs.")
+    if check:
+        _check(sources)
+    else:
+        _load(sources, pmid_lists, workers=workers, scheduler=scheduler)
 
 
 @click.command()
@@ -110,11 +117,21 @@ def _load(
     _report(study, result)
 
 
+def _check(arguments: tuple[str, ...]) -> None:
+    from pubharvest_dagster.mirror.checking import check_files
+    from pubharvest_dagster.mirror.sources import record_files
+
+    with progress_bars() as progress:
+        result = check_files([file for argument in arguments for file in record_files(Path(argument))], progress)
+    for path, count in sorted(result.counts.items()):
+        click.echo(f"{path}\t{count}\t{result.first_files[path]}")
+    click.echo(f"Found {_counted(len(result.counts), 'element path')} without a column. Nothing was loaded.", err=True)
+    _end_with(result.failed)
+
+
 def _report(study: "Study", result: "LoadResult") -> None:
     from pubharvest_dagster.mirror.status import mirror_status
 
-    for name, reason in list(result.failed.items())[:_FAILURES_NAMED]:
-        log.error("%s failed: %s.", name, reason)
     status = mirror_status(study.mirror_folder)
     if status.gaps:
         log.warning(
@@ -126,7 +143,15 @@ def _report(study: "Study", result: "LoadResult") -> None:
         + (f"; {len(result.failed):,} failed" if result.failed else "")
         + f". The mirror has {_counted(status.records, 'record')}."
     )
-    if result.failed:
+    _end_with(result.failed)
+
+
+def _end_with(failures: dict[str, str]) -> None:
+    for index, (name, reason) in enumerate(failures.items()):
+        log.log(logging.ERROR if index < _FAILURES_NAMED else logging.INFO, "%s failed: %s.", name, reason)
+    if len(failures) > _FAILURES_NAMED:
+        log.error("%s more failed. The study's log names them.", f"{len(failures) - _FAILURES_NAMED:,}")
+    if failures:
         click.get_current_context().exit(SOME_FAILED)
 
 
