@@ -59,19 +59,24 @@ def columns_of(row: type) -> tuple[Column, ...]:
     columns = []
     for name, hint in get_type_hints(row, include_extras=True).items():
         declared, meaning = get_args(hint)
-        if get_origin(declared) is UnionType:
-            (declared,) = (option for option in get_args(declared) if option is not NoneType)
-        columns.append(Column(name, declared, meaning))
+        columns.append(Column(name, _without_none(declared), meaning))
     return tuple(columns)
 
 
 def item_type(declared: Any) -> Any | None:
     """The X of `tuple[X, ...]`, or None for any other type."""
-    return get_args(declared)[0] if get_origin(declared) is tuple else None
+    return _without_none(get_args(declared)[0]) if get_origin(declared) is tuple else None
 
 
 def quote_name(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+def _without_none(declared: Any) -> Any:
+    """Every column may be null."""
+    if get_origin(declared) is UnionType:
+        (declared,) = (option for option in get_args(declared) if option is not NoneType)
+    return declared
 
 
 def _sql_type(declared: Any) -> str:

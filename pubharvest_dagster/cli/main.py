@@ -9,9 +9,13 @@ from typing import Any
 import click
 
 from pubharvest_core.errors import PubharvestError
+from pubharvest_dagster.cli.harvest import harvest, report, ui
+from pubharvest_dagster.cli.inspect import sql, status, why
 from pubharvest_dagster.cli.mirror import mirror
 from pubharvest_dagster.cli.pmc import pmc
+from pubharvest_dagster.cli.study import demo, init, reset
 from pubharvest_dagster.cli.terminal import BAD_INPUT, WarningPrinter
+from pubharvest_dagster.interrupts import interruptible
 
 _INTERRUPTED = 130
 
@@ -21,7 +25,8 @@ class _Commands(click.Group):
         logger, printer = logging.getLogger("pubharvest_dagster"), WarningPrinter()
         logger.addHandler(printer)
         try:
-            return super().invoke(ctx)
+            with interruptible():
+                return super().invoke(ctx)
         except BrokenPipeError:
             raise  # click ends quietly, as befits `pubharvest sql ... | head`
         except (PubharvestError, OSError) as error:
@@ -46,7 +51,7 @@ def cli(study: Path | None) -> None:
     """Exact PubMed publication counts for a roster of researchers."""
 
 
-for command in (mirror, pmc):
+for command in (demo, init, harvest, report, status, why, sql, ui, reset, mirror, pmc):
     cli.add_command(command)
 
 

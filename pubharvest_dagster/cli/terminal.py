@@ -3,21 +3,19 @@
 import csv
 import logging
 import sys
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import click
 
-from pubharvest_dagster.progress import Progress
+from pubharvest_dagster.progress import Progress, progress_lines
 
 if TYPE_CHECKING:
     from pubharvest_dagster.study.folder import Study
 
 SOME_FAILED = 1
 BAD_INPUT = 2
-_PIPED_PROGRESS_SECONDS = 5
 
 
 def current_study() -> "Study":
@@ -72,7 +70,7 @@ def print_rows(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 def progress_bars() -> Iterator[Progress]:
     """A bar for each task on a terminal; elsewhere, a line now and then."""
     if not sys.stderr.isatty():
-        yield _progress_lines()
+        yield progress_lines(lambda line: click.echo(line, err=True))
         return
     from rich import progress as bars
     from rich.console import Console
@@ -92,15 +90,3 @@ def progress_bars() -> Iterator[Progress]:
             display.update(tasks[task], completed=done, total=total)
 
         yield show
-
-
-def _progress_lines() -> Progress:
-    last_shown: dict[str, float] = {}
-
-    def show(task: str, done: int, total: int | None) -> None:
-        now = time.monotonic()
-        if task not in last_shown or now - last_shown[task] >= _PIPED_PROGRESS_SECONDS:
-            last_shown[task] = now
-            print(f"{task}: {done:,}" + (f" of {total:,}" if total is not None else ""), file=sys.stderr, flush=True)
-
-    return show

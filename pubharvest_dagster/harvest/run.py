@@ -7,7 +7,7 @@ import logging
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 
 import pyarrow as pa
 
@@ -35,12 +35,16 @@ _BATCH_SECONDS = 1.0
 _FREE_TIME_FACTOR = 3
 
 
+def harvest_turn(study: Study) -> AbstractContextManager[None]:
+    """A second harvest waits here, and then finds less to do."""
+    return exclusive(study.folder / ".harvest.lock", "another harvest of this study")
+
+
 def harvest(study: Study, source: Source, selection: Selection, progress: Progress, on_commit: OnCommit) -> None:
-    # A second harvest waits here, and then finds less to do.
-    with exclusive(study.folder / ".harvest.lock", "another harvest of this study"):
+    with harvest_turn(study):
         with reading(study.database) as connection:
             due = [person for person in selection.among(person_states(connection)) if selection.is_due(person)]
-            stored = connection.execute("SELECT pmid, source_file, loaded_at FROM records").to_arrow_table()
+            stored = connection.sql("SELECT pmid, source_file, loaded_at FROM records").to_arrow_table()
             included = connection.execute("SELECT setnb, pmid FROM decisions WHERE include").fetchall()
         if not due:
             return
@@ -126,7 +130,7 @@ class _Batch:
             outcome = (
                 person.error or f"{sum(person.verdicts.values())} hits, {person.verdicts.get('counted', 0)} counted"
             )
-            log.info("%s %s: %s", person.setnb, person.state, " ".join([outcome, *person.warnings]))
+            log.debug("%s %s: %s", person.setnb, person.state, " ".join([outcome, *person.warnings]))
         if people:
             self._on_commit(people)
             self._done += len(setnbs)

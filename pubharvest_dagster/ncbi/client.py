@@ -30,7 +30,7 @@ _LARGEST_REPLY_BYTES = 2**29
 _LONGEST_MESSAGE = 400
 
 
-class BadKeyError(PubharvestError):
+class BadKeyError(InputError):
     """No request can succeed."""
 
 
@@ -90,7 +90,8 @@ class Client:
             before_sleep=self._log_retry,
             reraise=True,
         )
-        return retrying(self._attempt, method, path, parameters, read, statuses)
+        answer: Answer = retrying(self._attempt, method, path, parameters, read, statuses)
+        return answer
 
     def _attempt(
         self,
@@ -158,7 +159,7 @@ class Client:
 
     def _log_retry(self, state: RetryCallState) -> None:
         assert state.outcome is not None
-        log.info("Attempt %d at %s failed: %s", state.attempt_number, self.host, state.outcome.exception())
+        log.debug("Attempt %d at %s failed: %s", state.attempt_number, self.host, state.outcome.exception())
 
 
 class _Form(io.BytesIO):

@@ -70,7 +70,7 @@ def _batches(due: list[_Due], decisions: dict[str, list[Decision]]) -> Iterator[
 def _load_records(connection: Connection, pmids: set[int]) -> dict[int, Record]:
     with registered(connection, wanted=pmid_table(pmids)):
         query = f"SELECT {', '.join(CREDIT_FIELDS)} FROM records SEMI JOIN wanted USING (pmid)"
-        table = connection.execute(query).to_arrow_table()
+        table = connection.sql(query).to_arrow_table()
     return {record.pmid: record for record in from_arrow(table, Record)}
 
 

@@ -56,8 +56,8 @@ def empty_tables(path: Path) -> None:
 
 
 def fact(connection: Connection, name: str) -> Any:
-    row = connection.execute("SELECT value FROM facts WHERE name = ?", [name]).fetchone()
-    return json.loads(row[0]) if row else None
+    rows = connection.execute("SELECT value FROM facts WHERE name = ?", [name]).fetchall()
+    return json.loads(rows[0][0]) if rows else None
 
 
 def set_fact(connection: Connection, name: str, value: Any) -> None:

@@ -7,7 +7,8 @@ from pubharvest_core.counting.weights import meant_weight
 from pubharvest_core.languages import search_term
 from pubharvest_dagster.storage.duckdb_files import Connection
 from pubharvest_dagster.store.crediting import update_credit
-from pubharvest_dagster.store.database import fact, reading, set_fact, writing
+from pubharvest_dagster.store.database import set_fact, writing
+from pubharvest_dagster.store.freshness import are_inputs_stored
 from pubharvest_dagster.store.rows import replace_rows
 from pubharvest_dagster.store.tables import DECISIONS, JOURNAL_WEIGHTS, ROSTER, TYPE_RULES, RosterEntry
 from pubharvest_dagster.study.folder import Study
@@ -16,19 +17,16 @@ from pubharvest_dagster.study.inputs import InputFiles, Inputs, digest
 log = logging.getLogger(__name__)
 
 
-def load_inputs(study: Study) -> bool:
-    """Store the inputs and the credit that follows from them; True if they had changed. Bad input changes nothing."""
+def load_inputs(study: Study) -> None:
+    """Store the inputs and the credit that follows from them. Bad input changes nothing."""
     files = InputFiles(study)
-    if study.database.exists():
-        with reading(study.database) as connection:
-            if fact(connection, "inputs_digest") == files.digest:
-                return False
+    if are_inputs_stored(study, files):
+        return
     inputs = files.parse()
     with writing(study.database) as connection:
         _store(connection, study, files, inputs)
         update_credit(connection)
     log.info("Read the inputs: %d people, %d decisions.", len(inputs.people), len(inputs.decisions))
-    return True
 
 
 def _store(connection: Connection, study: Study, files: InputFiles, inputs: Inputs) -> None:

@@ -36,6 +36,14 @@ class PersonState(NamedTuple):
     def has_failed(self) -> bool:
         return self.state in (State.FAILED, State.STALE)
 
+    @property
+    def is_credited(self) -> bool:
+        return self.state in (State.HARVESTED, State.STALE)
+
+
+def roster_ids(connection: Connection) -> list[str]:
+    return [setnb for (setnb,) in connection.execute("SELECT setnb FROM roster ORDER BY roster_row").fetchall()]
+
 
 def person_states(connection: Connection, setnbs: Iterable[str] | None = None) -> list[PersonState]:
     """In the roster's order."""

@@ -8,6 +8,7 @@ from pubharvest_core.errors import InputError
 from pubharvest_dagster.study.settings import Settings, read_settings
 
 SETTINGS_FILE = "pubharvest.toml"
+MANIFEST_FILE = "manifest.json"
 HOME_VARIABLE = "PUBHARVEST_HOME"
 
 
@@ -23,6 +24,10 @@ class Study:
     @property
     def reports(self) -> Path:
         return self.folder / "reports"
+
+    @property
+    def manifest_file(self) -> Path:
+        return self.reports / MANIFEST_FILE
 
     @property
     def log_file(self) -> Path:

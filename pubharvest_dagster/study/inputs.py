@@ -40,7 +40,8 @@ class Inputs:
 class InputFiles:
     """The files' bytes, read once, so that the checksums are those of what is parsed."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, people: bytes | None = None) -> None:
+        """`people` stands in for a people file that is not written yet."""
         settings = study.settings
         paths = {"people": study.resolve(settings.people)} | {
             kind: study.resolve(path)
@@ -49,7 +50,10 @@ class InputFiles:
         }
         if study.decisions_file.exists():
             paths["decisions"] = study.decisions_file
-        self._files = {kind: InputFile(path, _read(kind, path)) for kind, path in paths.items()}
+        self._files = {
+            kind: InputFile(path, people if people and kind == "people" else _read(kind, path))
+            for kind, path in paths.items()
+        }
         self.checksums = {
             kind: {"file": file.path.name, "sha256": hashlib.sha256(file.data).hexdigest()}
             for kind, file in self._files.items()

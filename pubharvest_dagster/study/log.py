@@ -24,7 +24,7 @@ def study_log(study: Study) -> Iterator[None]:
 
 @contextmanager
 def logging_to(handler: logging.Handler) -> Iterator[None]:
-    PACKAGE_LOGGER.setLevel(logging.INFO)
+    PACKAGE_LOGGER.setLevel(logging.DEBUG)
     PACKAGE_LOGGER.addHandler(handler)
     try:
         yield

@@ -49,10 +49,6 @@ def search_mirror(
             f"The mirror in {snapshot.folder} could not be searched: {str(error).splitlines()[0]}. "
             "If a file is damaged, restore it or load the mirror again; if space ran out, free some."
         ) from error
-    except RuntimeError as error:
-        if str(error) == "Query interrupted":  # what DuckDB makes of Ctrl-C
-            raise KeyboardInterrupt from None
-        raise
 
 
 def _search(

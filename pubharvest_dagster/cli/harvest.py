@@ -1,0 +1,143 @@
+"""Commands that run Dagster: `harvest`, `report` and `ui`."""
+
+import logging
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pubharvest_core.errors import InputError
+from pubharvest_core.prose import counted, some_of
+from pubharvest_dagster.cli.terminal import BAD_INPUT, SOME_FAILED, current_study, progress_bars
+
+if TYPE_CHECKING:
+    from datetime import datetime
+
+    from pubharvest_dagster.orchestration.resources import Observer
+    from pubharvest_dagster.study.folder import Study
+
+log = logging.getLogger(__name__)
+
+_MOST_CHANGES_SHOWN = 20
+
+
+@click.command()
+@click.argument("setnbs", metavar="[SETNB]...", nargs=-1)
+@click.option("--failed", is_flag=True, help="Only people who have failed.")
+@click.option(
+    "--refresh", is_flag=True, help="Search again for harvested people too, and fetch what is new or revised."
+)
+def harvest(setnbs: tuple[str, ...], failed: bool, refresh: bool) -> None:
+    """Read the inputs, harvest whoever is pending or has failed, and write the reports. Run it again to resume."""
+    study = current_study()
+    status = run_harvest(study, setnbs, failed, refresh)
+    if study.reports.exists() and status != BAD_INPUT:
+        click.echo(f"Reports: {study.reports}")
+    click.get_current_context().exit(status)
+
+
+def run_harvest(study: "Study", setnbs: Sequence[str] = (), only_failed: bool = False, refresh: bool = False) -> int:
+    """Prints the summary, and returns the exit status."""
+    from pubharvest_dagster.clock import utc_now
+    from pubharvest_dagster.harvest.selection import Selection
+    from pubharvest_dagster.store.database import reading
+    from pubharvest_dagster.store.inputs import load_inputs
+    from pubharvest_dagster.store.states import describe_tally, person_states, tally
+
+    started_at = utc_now()
+    # Before Dagster starts, so that bad input is refused at once and leaves no failed run.
+    load_inputs(study)
+    with reading(study.database) as connection:
+        people = person_states(connection)
+    if not people:
+        raise InputError(f"The roster is empty. Add a row for each person to {study.resolve(study.settings.people)}.")
+    Selection(started_at, frozenset(setnbs)).check(people)
+
+    from pubharvest_dagster.orchestration.jobs import people_config
+
+    job = "refresh" if refresh else "retry_failed" if only_failed else "harvest"
+    succeeded, observer = _run(study, job, people_config(list(setnbs), only_failed=only_failed, refresh=refresh))
+    with reading(study.database) as connection:
+        after = person_states(connection)
+    if refresh:
+        _print_changes(study, started_at)
+    click.echo(describe_tally(tally(after)))
+    click.echo(f"Credited: {counted(sum(person.verdicts.get('counted', 0) for person in after), 'publication')}")
+    if succeeded:
+        return 0
+    return BAD_INPUT if isinstance(observer.error, InputError) and after == people else SOME_FAILED
+
+
+def _print_changes(study: "Study", since: "datetime") -> None:
+    from pubharvest_dagster.store.changes import changes_since
+    from pubharvest_dagster.store.database import reading
+
+    with reading(study.database) as connection:
+        changes = changes_since(connection, since)
+    for setnb, added, removed in changes[:_MOST_CHANGES_SHOWN]:
+        parts = [
+            f"{len(pmids)} {verb} ({some_of(pmids)})"
+            for verb, pmids in (("added", added), ("removed", removed))
+            if pmids
+        ]
+        click.echo(f"{setnb}: {', '.join(parts)}")
+    rest = " The table `changes` has them all." if len(changes) > _MOST_CHANGES_SHOWN else ""
+    click.echo(f"Hits changed for {counted(len(changes), 'person', 'people')}.{rest}")
+
+
+@click.command()
+@click.option(
+    "--format",
+    "formats",
+    type=click.Choice(["csv", "xlsx", "parquet", "dta"]),
+    multiple=True,
+    help="Write this format beside CSV. Its files are then kept up to date until you delete them.",
+)
+def report(formats: tuple[str, ...]) -> None:
+    """Write the reports from the inputs and what is stored. Makes no request."""
+    from pubharvest_dagster.store.inputs import load_inputs
+
+    study = current_study()
+    load_inputs(study)
+    succeeded, observer = _run(study, "reports", {"ops": {"report_files": {"config": {"formats": list(formats)}}}})
+    if not observer.reports:
+        click.get_current_context().exit(BAD_INPUT)
+    click.echo(f"Reports: {study.reports}")
+    click.get_current_context().exit(0 if succeeded else SOME_FAILED)
+
+
+def _run(study: "Study", job: str, config: dict[str, Any]) -> tuple[bool, "Observer"]:
+    from pubharvest_dagster.orchestration.launch import run_job
+    from pubharvest_dagster.orchestration.resources import Observer
+
+    with progress_bars() as progress:
+        observer = Observer(progress)
+        succeeded = run_job(study, job, config, observer)
+    if observer.error and not isinstance(observer.error, Exception):
+        raise KeyboardInterrupt
+    for finding in observer.reports.findings if observer.reports else ():
+        click.echo(f"Warning: {finding.sentence()}", err=True)
+    if observer.error:
+        log.error("%s", observer.error)
+    return succeeded, observer
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(1, 65535), help="Default: 3000, or any free port if that is in use.")
+def ui(port: int | None) -> None:
+    """Start Dagster's UI and daemon on this study, for this machine only. Ctrl-C stops both."""
+    from pubharvest_core.errors import PubharvestError
+    from pubharvest_dagster.orchestration.ui import running_ui
+    from pubharvest_dagster.store.inputs import load_inputs
+
+    study = current_study()
+    load_inputs(study)
+    click.echo("Starting Dagster...", err=True)
+    try:
+        with running_ui(study, port) as (address, process):
+            click.echo(f"The UI is at {address} (Ctrl-C stops it).")
+            process.wait()
+    except KeyboardInterrupt:
+        click.echo("Stopped.", err=True)
+    else:
+        raise PubharvestError(f"Dagster ended by itself. See {study.dagster_home / 'ui.log'}.")

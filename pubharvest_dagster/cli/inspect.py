@@ -1,0 +1,100 @@
+"""Commands that look at a study: `status`, `why` and `sql`."""
+
+import json
+import logging
+import sys
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import click
+
+from pubharvest_core.errors import InputError
+from pubharvest_core.prose import counted
+from pubharvest_dagster.cli.terminal import current_study, print_csv, print_table
+
+if TYPE_CHECKING:
+    from pubharvest_dagster.study.folder import Study
+
+log = logging.getLogger(__name__)
+
+_MOST_PEOPLE_SHOWN = 50
+_MOST_ROWS_SHOWN = 200
+
+
+def _study_with_current_inputs() -> "Study":
+    from pubharvest_dagster.store.freshness import are_inputs_stored, are_reports_behind
+    from pubharvest_dagster.study.inputs import InputFiles
+
+    study = current_study()
+    try:
+        if not are_inputs_stored(study, InputFiles(study)):
+            from pubharvest_dagster.store.inputs import load_inputs
+
+            load_inputs(study)
+    except InputError as error:
+        log.warning("%s\nWhat follows is from the inputs as they were last read.", error)
+    if are_reports_behind(study):
+        click.echo("Note: the reports are behind the database. `pubharvest report` writes them again.", err=True)
+    return study
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="For programs.")
+def status(as_json: bool) -> None:
+    """Count the people who are harvested, pending and failed, and give the reasons."""
+    from pubharvest_dagster.store.database import reading
+    from pubharvest_dagster.store.states import describe_tally, person_states, tally
+
+    study = _study_with_current_inputs()
+    with reading(study.database) as connection:
+        people = person_states(connection)
+    failures = [{"setnb": who.setnb, "state": who.state, "error": who.error} for who in people if who.has_failed]
+    warnings = [{"setnb": person.setnb, "warning": warning} for person in people for warning in person.warnings]
+    if as_json:
+        click.echo(json.dumps(tally(people) | {"failures": failures, "warnings": warnings}, indent=2))
+        return
+    click.echo(describe_tally(tally(people)))
+    lines = ["{setnb} {state}: {error}".format(**failure) for failure in failures]
+    lines += ["{setnb} warning: {warning}".format(**warning) for warning in warnings]
+    for line in lines[:_MOST_PEOPLE_SHOWN]:
+        click.echo(f"  {line}")
+    if len(lines) > _MOST_PEOPLE_SHOWN:
+        click.echo(f"  and {len(lines) - _MOST_PEOPLE_SHOWN:,} more, which `status --json` lists")
+
+
+@click.command()
+@click.argument("setnb")
+@click.argument("pmid", type=click.IntRange(1, 2**31), required=False)
+def why(setnb: str, pmid: int | None) -> None:
+    """Show each hit of a person's search, or one, and why it counts or does not."""
+    from pubharvest_dagster.reports.explanation import explain
+    from pubharvest_dagster.store.database import reading
+
+    study = _study_with_current_inputs()
+    with reading(study.database) as connection:
+        explanation = explain(connection, setnb, pmid)
+    for label, text in explanation.facts:
+        click.echo(f"{label + ':':13}{text}")
+    if explanation.hits:
+        click.echo()
+        print_table(("pmid", "year", "verdict", "position", "bin", "remarks", "title"), explanation.hits)
+    if explanation.suggestions:
+        click.echo("\nAuthors who look like this person. If one is, add the name to the people file:")
+    for name, likeness, records, would_add in explanation.suggestions:
+        click.echo(f"  {name} ({likeness}): on {counted(records, 'uncredited record')}, would add {would_add}")
+
+
+@click.command()
+@click.argument("query")
+def sql(query: str) -> None:
+    """Run a read-only query over the study, the mirror and the archive. Piped, the result is CSV."""
+    from pubharvest_dagster.user_sql import run_query
+
+    with run_query(current_study(), query) as (header, rows):
+        if not sys.stdout.isatty():
+            print_csv(header, rows)
+            return
+        shown = list(islice(rows, _MOST_ROWS_SHOWN + 1))
+    print_table(header, shown[:_MOST_ROWS_SHOWN])
+    if len(shown) > _MOST_ROWS_SHOWN:
+        click.echo(f"Only the first {_MOST_ROWS_SHOWN} rows are shown. Send the result to a file for all.", err=True)

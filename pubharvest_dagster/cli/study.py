@@ -1,0 +1,85 @@
+"""Commands that make and unmake studies: `init`, `demo` and `reset`."""
+
+from pathlib import Path
+
+import click
+
+from pubharvest_dagster.cli.harvest import run_harvest
+from pubharvest_dagster.cli.terminal import current_study, print_table
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=_FOLDER)
+@click.option("--people", type=_FILE, help="The roster. Without it, a template is written.")
+@click.option("--pubtypes", type=_FILE, help="Publication types and their bins. Default: the built-in table.")
+@click.option("--weights", type=_FILE, help="Journal weights, such as impact factors.")
+@click.option(
+    "--source", type=click.Choice(["pubmed", "mirror"]), default="pubmed", show_default=True, help="Where to search."
+)
+@click.option("--languages", default="eng", show_default=True, metavar="CODES", help="Such as eng,spa; empty for all.")
+@click.option("--keep-unbinned", is_flag=True, help="Credit records of bin 0 or of no listed type, with bin 0.")
+@click.option("--email", default="", metavar="ADDRESS", help="Your address, which NCBI asks for.")
+def init(folder: Path, people: Path | None, pubtypes: Path | None, weights: Path | None, **options: object) -> None:
+    """Make a study in DIR. The input files stay where they are, and you can go on editing them."""
+    import logging
+
+    from pubharvest_core.prose import counted
+    from pubharvest_dagster.store.database import fact, reading
+    from pubharvest_dagster.store.inputs import load_inputs
+    from pubharvest_dagster.store.states import roster_ids
+    from pubharvest_dagster.study.creation import create_study
+
+    files = {"people": people, "publication_types": pubtypes, "journal_weights": weights}
+    study = create_study(folder, {setting: path for setting, path in files.items() if path}, options)
+    load_inputs(study)
+    with reading(study.database) as connection:
+        size, warnings = len(roster_ids(connection)), fact(connection, "input_warnings")
+    for warning in warnings if size else ():
+        logging.getLogger(__name__).warning("%s", warning)
+    click.echo(f"Made a study of {counted(size, 'person', 'people')} in {study.folder}. Next, in that folder:")
+    if not size:
+        click.echo(f"  fill in {study.resolve(study.settings.people).name}")
+    if study.settings.source == "mirror":
+        click.echo("  pubharvest mirror sync    (or: pubharvest mirror update FILE)")
+    click.echo("  pubharvest harvest")
+
+
+@click.command()
+@click.argument("folder", metavar="[DIR]", type=_FOLDER, default="demo-study")
+def demo(folder: Path) -> None:
+    """Make a fictional study in DIR (default: demo-study) and harvest it offline. Safe to repeat."""
+    from pubharvest_dagster.demo.study import make_demo
+    from pubharvest_dagster.reports.totals import career_totals
+    from pubharvest_dagster.store.database import reading
+
+    click.echo("The demo's people, papers and journals are fictional.")
+    study = make_demo(folder)
+    status = run_harvest(study)
+    with reading(study.database) as connection:
+        totals = career_totals(connection)
+    click.echo()
+    print_table(("setnb", "name", "papers", "first", "last", "second", "next to last", "middle"), totals)
+    click.echo(f"\nThe reports are in {study.reports}. Start with index.html.")
+    click.get_current_context().exit(status)
+
+
+@click.command()
+@click.option("--yes", "-y", is_flag=True, help="Do not ask.")
+def reset(yes: bool) -> None:
+    """Start again from empty tables. Inputs, decisions, reports, the mirror and the archive stay."""
+    from pubharvest_dagster.harvest.run import harvest_turn
+    from pubharvest_dagster.store.database import empty_tables
+    from pubharvest_dagster.store.inputs import load_inputs
+    from pubharvest_dagster.study.inputs import InputFiles
+
+    study = current_study()
+    InputFiles(study).parse()  # bad input is refused before anything is lost
+    if not yes:
+        click.confirm(f"Forget everything harvested in {study.folder}?", abort=True, err=True)
+    with harvest_turn(study):
+        empty_tables(study.database)
+        load_inputs(study)
+    click.echo("The tables are empty, and everyone is pending.")

@@ -1,0 +1,1 @@
+"""Everything that imports Dagster: thin assets and jobs over the layers below."""

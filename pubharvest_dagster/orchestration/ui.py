@@ -1,0 +1,98 @@
+"""Dagster's webserver and daemon on one study, on loopback."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import psutil
+import requests
+from dagster._utils.interrupts import setup_interrupt_handlers
+from dagster_shared.ipc import interrupt_ipc_subprocess, open_ipc_subprocess
+from filelock import FileLock, Timeout
+
+from pubharvest_core.errors import InputError, PubharvestError
+from pubharvest_dagster.orchestration.instance import fail_abandoned_runs, open_instance
+from pubharvest_dagster.orchestration.partitions import follow_roster
+from pubharvest_dagster.store.database import reading
+from pubharvest_dagster.store.states import roster_ids
+from pubharvest_dagster.study.folder import HOME_VARIABLE, Study
+
+_HOST = "127.0.0.1"
+_DEFAULT_PORT = 3000
+_START_SECONDS, _STOP_SECONDS = 300, 30
+
+
+@contextmanager
+def running_ui(study: Study, port: int | None) -> Iterator[tuple[str, "subprocess.Popen[bytes]"]]:
+    """Yields the address once the UI answers. On leaving, nothing that it started is left running."""
+    try:
+        # Two daemons on one instance would each launch the nightly refresh.
+        only_one = FileLock(study.folder / ".ui.lock").acquire(timeout=0)
+    except Timeout:
+        raise InputError(f"`pubharvest ui` is running for {study.folder} already.") from None
+    with only_one:
+        port = _free_port(port)
+        with open_instance(study) as instance, reading(study.database) as connection:
+            follow_roster(instance, roster_ids(connection))
+            fail_abandoned_runs(instance)
+        setup_interrupt_handlers()  # so that SIGTERM, like Ctrl-C, reaches the `finally` below
+        process = _start(study, port)
+        try:
+            address = f"http://{_HOST}:{port}"
+            _wait_until_up(address, process, study)
+            yield address, process
+        finally:
+            _stop(process)
+
+
+def _free_port(chosen: int | None) -> int:
+    for port in [chosen] if chosen else [_DEFAULT_PORT, 0]:
+        with suppress(OSError), socket.create_server((_HOST, port)) as probe:
+            return int(probe.getsockname()[1])
+    raise InputError(f"Port {chosen} is in use. Choose another with --port.")
+
+
+def _start(study: Study, port: int) -> "subprocess.Popen[bytes]":
+    home = study.dagster_home
+    environment = {
+        **os.environ,
+        HOME_VARIABLE: str(study.folder),
+        "DAGSTER_HOME": str(home),
+        "DAGSTER_DISABLE_TELEMETRY": "1",
+        "PYTHONUTF8": "1",
+    }
+    command = [sys.executable, "-m", "dagster", "dev", "--host", _HOST, "--port", str(port), "-w", "workspace.yaml"]
+    with (home / "ui.log").open("wb") as log_file:
+        return open_ipc_subprocess(command, cwd=home, env=environment, stdout=log_file, stderr=subprocess.STDOUT)
+
+
+def _wait_until_up(address: str, process: "subprocess.Popen[bytes]", study: Study) -> None:
+    deadline = time.monotonic() + _START_SECONDS
+    with requests.Session() as session:
+        session.trust_env = False  # loopback is never behind the user's proxy
+        while process.poll() is None and time.monotonic() < deadline:
+            with suppress(requests.RequestException):
+                if session.get(f"{address}/server_info", timeout=5).ok:
+                    return
+            time.sleep(0.2)
+    raise PubharvestError(f"Dagster did not start. See {study.dagster_home / 'ui.log'}.")
+
+
+def _stop(process: "subprocess.Popen[bytes]") -> None:
+    if process.poll() is not None:
+        return
+    family = [psutil.Process(process.pid)]
+    family += family[0].children(recursive=True)
+    try:
+        interrupt_ipc_subprocess(process)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_STOP_SECONDS)
+    finally:
+        # Runs outlive their webserver. Ending them is safe, since a harvest resumes.
+        for member in psutil.wait_procs(family, timeout=2)[1]:
+            with suppress(psutil.Error):
+                member.kill()

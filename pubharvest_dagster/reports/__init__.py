@@ -1,0 +1,1 @@
+"""The reports: their queries, their file formats, and what needs attention."""

@@ -1,0 +1,107 @@
+"""What needs the user's attention. The command line, the overview page and Dagster's checks all show these."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pubharvest_core.prose import some_of
+from pubharvest_core.report_columns import count_columns, parse_sections
+from pubharvest_core.schema import quote_name
+from pubharvest_dagster.reports.queries import report_sql, rows_of
+from pubharvest_dagster.reports.tables import people_table
+from pubharvest_dagster.storage.duckdb_files import Connection
+from pubharvest_dagster.store.crediting import stored_bins
+from pubharvest_dagster.store.database import fact
+from pubharvest_dagster.study.settings import Settings
+
+
+class Offender(NamedTuple):
+    """`subject` is a setnb where the audit is `about_people`."""
+
+    subject: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.subject} ({self.detail})" if self.detail else self.subject
+
+
+class Audit(NamedTuple):
+    """`name` says what holds when there is no offender; `problem` introduces the offenders."""
+
+    name: str
+    problem: str
+    find: Callable[[Connection, Settings], list[Offender]]
+    about_people: bool = True
+    is_error: bool = False
+
+
+class Finding(NamedTuple):
+    audit: Audit
+    offenders: list[Offender]
+
+    def sentence(self, limit: int = 5) -> str:
+        return f"{self.audit.problem}: {some_of(self.offenders, limit, '; ')}"
+
+
+def _query(name: str) -> Callable[[Connection, Settings], list[Offender]]:
+    return lambda connection, _: list(map(Offender._make, connection.execute(report_sql(f"audit_{name}")).fetchall()))
+
+
+def _sums_that_differ(connection: Connection, settings: Settings) -> list[Offender]:
+    """Read from the People report itself, which must have been built on this connection."""
+    names = [quote_name(count.name) for count in count_columns(parse_sections(settings.sections)) if not count.weighted]
+    sections = [names[start : start + 6] for start in range(0, len(names), 6)]
+    differs = " OR ".join(f"{total} <> {' + '.join(positions)}" for total, *positions in sections)
+    query = report_sql("audit_sums").format(
+        report=rows_of(people_table(settings.sections)),
+        differs=differs,
+        total="sum(pubcount)" if "all" in settings.sections else "NULL",
+    )
+    return list(map(Offender._make, connection.execute(query).fetchall()))
+
+
+def _unlisted_types(connection: Connection, _: Settings) -> list[Offender]:
+    bins = stored_bins(connection)
+    counts = connection.execute(report_sql("audit_types")).fetchall()
+    return [Offender(name, f"on {count:,} of the hits") for name, count in counts if bins.is_unlisted(name)]
+
+
+def _unweighted_journals(connection: Connection, settings: Settings) -> list[Offender]:
+    query = report_sql("audit_journals").format(weighted_credit=report_sql("weighted_credit"))
+    return list(map(Offender._make, connection.execute(query).fetchall())) if settings.journal_weights else []
+
+
+def _input_warnings(connection: Connection, _: Settings) -> list[Offender]:
+    return [Offender(warning, "") for warning in fact(connection, "input_warnings") or ()]
+
+
+POSITIONS_ADD_UP = Audit("positions_add_up", "The People report does not add up for", _sums_that_differ, is_error=True)
+NO_ORPHAN_ROWS = Audit("no_orphan_rows", "Rows refer to nothing", _query("orphans"), about_people=False, is_error=True)
+EVERYONE_HARVESTED = Audit("everyone_is_harvested", "Not harvested, or out of date", _query("unharvested"))
+HITS_BRING_CREDIT = Audit("hits_bring_credit", "Hits but no credit, so check the names of", _query("uncredited"))
+TYPES_LISTED = Audit(
+    "publication_types_are_listed",
+    "Types that the table does not list were passed over",
+    _unlisted_types,
+    about_people=False,
+)
+SEARCHES_AS_WRITTEN = Audit("searches_ran_as_written", "Searches with a warning", _query("warnings"))
+
+# The most pressing first.
+AUDITS = (
+    POSITIONS_ADD_UP,
+    NO_ORPHAN_ROWS,
+    EVERYONE_HARVESTED,
+    SEARCHES_AS_WRITTEN,
+    Audit("inputs_are_clean", "In the input files", _input_warnings, about_people=False),
+    HITS_BRING_CREDIT,
+    Audit("searches_find_something", "No hits, so check the query of", _query("no_hits")),
+    Audit("decisions_apply", "Decisions that exclude a record which is no hit", _query("idle_decisions")),
+    Audit("no_likely_namesakes", "Papers that may be a namesake's (see review.csv)", _query("namesakes")),
+    Audit("no_likely_variants", "Names that may be missing (see suggestions.csv)", _query("variants")),
+    TYPES_LISTED,
+    Audit("journals_are_weighted", "Journals without a weight count 0", _unweighted_journals, about_people=False),
+)
+
+
+def find_problems(connection: Connection, settings: Settings) -> list[Finding]:
+    return [Finding(audit, offenders) for audit in AUDITS if (offenders := audit.find(connection, settings))]

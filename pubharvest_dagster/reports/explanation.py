@@ -1,0 +1,119 @@
+"""One person's count, explained hit by hit."""
+
+from typing import Any, NamedTuple
+
+from pubharvest_core.counting.positions import PositionType
+from pubharvest_core.counting.verdicts import VERDICT_MEANINGS, Verdict
+from pubharvest_core.errors import InputError
+from pubharvest_core.prose import some_of
+from pubharvest_dagster.reports.queries import report_sql
+from pubharvest_dagster.storage.duckdb_files import Connection
+from pubharvest_dagster.store.states import PersonState, person_states
+
+_TITLE_WIDTH = 50
+_MOST_AUTHORS = 40
+
+
+class Explanation(NamedTuple):
+    facts: list[tuple[str, str]]
+    hits: list[tuple[Any, ...]]
+    suggestions: list[tuple[str, str, int, int]]
+
+
+class _Hit(NamedTuple):
+    pmid: int
+    year: int | None
+    verdict: str
+    position: int | None
+    position_type: int | None
+    author_count: int | None
+    bin: int | None
+    publication_type: str | None
+    decided: bool
+    similar_author: str | None
+    remarks: list[str]
+    title: str | None
+    journal: str | None
+    authors: list[str] | None
+    languages: list[str] | None
+    types: list[str] | None
+
+
+def explain(connection: Connection, setnb: str, pmid: int | None) -> Explanation:
+    people = person_states(connection, [setnb])
+    if not people:
+        raise InputError(f"{setnb} is not on the roster.")
+    facts = _about_person(connection, people[0])
+    hits = list(map(_Hit._make, connection.execute(report_sql("explain_hits"), [setnb]).fetchall()))
+    if pmid is not None:
+        chosen = next((hit for hit in hits if hit.pmid == pmid), None)
+        return Explanation([*facts, ("PMID", str(pmid)), *_about_hit(chosen, people[0])], [], [])
+    rows = [
+        (hit.pmid, hit.year, _verdict(hit), _position(hit), _bin(hit), _remarks(hit), _shortened(hit.title or ""))
+        for hit in hits
+    ]
+    query = f"SELECT * EXCLUDE (setnb) FROM ({report_sql('suggestions')}) WHERE setnb = ?"
+    return Explanation(facts, rows, connection.execute(query, [setnb]).fetchall())
+
+
+def _about_person(connection: Connection, person: PersonState) -> list[tuple[str, str]]:
+    [(names, translation)] = connection.execute(
+        "SELECT names, translation FROM roster LEFT JOIN searches USING (search_id) WHERE setnb = ?", [person.setnb]
+    ).fetchall()
+    counts = [
+        f"{person.verdicts[verdict]} {text}" for verdict, text in VERDICT_MEANINGS.items() if verdict in person.verdicts
+    ]
+    facts = [
+        ("Person", f"{person.setnb}, {person.state}"),
+        ("Names", "; ".join(filter(None, names))),
+        ("Search", person.term),
+        ("Read as", translation),
+        *(("Warning", warning) for warning in person.warnings),
+        ("Error", person.error),
+        ("Hits", ", ".join(counts) or ("none" if person.is_credited else None)),
+    ]
+    return [(label, text) for label, text in facts if text]
+
+
+def _about_hit(hit: _Hit | None, person: PersonState) -> list[tuple[str, str]]:
+    if hit is None and person.is_credited:
+        return [("Verdict", "not a hit: the search did not find it. Widen the query, or include it in decisions.csv.")]
+    if hit is None:
+        return [("Verdict", "none until the person is harvested")]
+    facts = [
+        ("Title", hit.title),
+        ("Journal", " ".join(str(part) for part in (hit.journal, hit.year) if part)),
+        ("Authors", some_of(hit.authors or [], _MOST_AUTHORS)),
+        ("Languages", ", ".join(hit.languages or [])),
+        ("Types", "; ".join(hit.types or [])),
+        ("Bin", _bin(hit)),
+        ("Position", _position(hit)),
+        ("Verdict", _verdict(hit)),
+        ("Remarks", _remarks(hit)),
+    ]
+    return [(label, text) for label, text in facts if text]
+
+
+def _verdict(hit: _Hit) -> str:
+    is_included = hit.decided and hit.verdict == Verdict.COUNTED
+    return "counted by decision" if is_included else VERDICT_MEANINGS[Verdict(hit.verdict)]
+
+
+def _position(hit: _Hit) -> str:
+    if hit.position_type is None:
+        return ""
+    if hit.position_type == PositionType.UNNAMED:
+        return "not in the list"
+    return f"{hit.position} of {hit.author_count}, {PositionType(hit.position_type).name.lower().replace('_', ' ')}"
+
+
+def _bin(hit: _Hit) -> str:
+    return f"{hit.bin} ({hit.publication_type})" if hit.publication_type else ""
+
+
+def _remarks(hit: _Hit) -> str:
+    return f"{hit.similar_author + ': ' if hit.similar_author else ''}{'; '.join(hit.remarks)}"
+
+
+def _shortened(title: str) -> str:
+    return title if len(title) <= _TITLE_WIDTH else f"{title[: _TITLE_WIDTH - 1]}…"

@@ -1,0 +1,10 @@
+"""The file formats of the reports, by suffix."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from pubharvest_core.schema import Table
+from pubharvest_dagster.reports.csv_format import write_csv
+from pubharvest_dagster.storage.duckdb_files import Connection
+
+FORMAT_WRITERS: dict[str, Callable[[Connection, Table, Path], None]] = {"csv": write_csv}

@@ -1,0 +1,49 @@
+"""`manifest.json`: what a replication package needs to say how its numbers came about."""
+
+import json
+from importlib.metadata import version
+from pathlib import Path, PurePath
+from typing import Any
+
+from pubharvest_dagster.clock import utc_now
+from pubharvest_dagster.storage.duckdb_files import Connection
+from pubharvest_dagster.storage.files import sha256_of
+from pubharvest_dagster.store.database import fact
+from pubharvest_dagster.store.freshness import store_state
+from pubharvest_dagster.store.states import person_states, tally
+from pubharvest_dagster.study.folder import MANIFEST_FILE
+from pubharvest_dagster.study.settings import Settings
+
+# The others do not bear on a count, and some are private.
+_PUBLISHED_SETTINGS = {"source", "languages", "keep_unbinned", "sections", "fold_headings", "max_hits", "full_text"}
+
+
+def write_manifest(connection: Connection, settings: Settings, folder: Path) -> None:
+    """Describe the files in `folder`."""
+    people = person_states(connection)
+    dates = sorted(f"{person.searched_at:%Y-%m-%dT%H:%M:%SZ}" for person in people if person.searched_at)
+    source: dict[str, Any] = {"name": settings.source}
+    if settings.source == "mirror":
+        files = connection.execute("SELECT DISTINCT source_file FROM credited_records ORDER BY ALL").fetchall()
+        source["files_of_credited_records"] = [PurePath(name).name for (name,) in files]
+    manifest = {
+        "version": version("pubharvest"),
+        "written_at": f"{utc_now():%Y-%m-%dT%H:%M:%SZ}",
+        "settings": settings.model_dump(include=_PUBLISHED_SETTINGS),
+        "source": source,
+        "harvested": {"first": dates[0] if dates else None, "last": dates[-1] if dates else None},
+        "people": tally(people),
+        "database_state": store_state(connection),
+        "inputs": fact(connection, "input_files"),
+        "reports": {path.name: {"sha256": sha256_of(path)} for path in sorted(folder.iterdir())},
+    }
+    (folder / MANIFEST_FILE).write_bytes(json.dumps(manifest, indent=2, ensure_ascii=False).encode() + b"\n")
+
+
+def is_as_written(report: Path) -> bool:
+    """False if the file was edited since, or nothing is known of it."""
+    try:
+        written = json.loads(report.with_name(MANIFEST_FILE).read_bytes())["reports"][report.name]["sha256"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+    return bool(written == sha256_of(report))

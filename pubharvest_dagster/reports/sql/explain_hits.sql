@@ -1,0 +1,11 @@
+SELECT
+    pmid, year, verdict, position, position_type, author_count, bin, publication_type, decided, similar_author, remarks,
+    title,
+    journal,
+    [item.name FOR item IN authors],
+    languages,
+    [item.name FOR item IN publication_types]
+FROM verdicts
+LEFT JOIN records USING (pmid)
+WHERE setnb = ?
+ORDER BY year, pmid

@@ -1,0 +1,5 @@
+SELECT year, PMID, GrantID, Setnb
+FROM PeoplePublications
+JOIN PublicationGrants USING (PMID)
+JOIN records USING (PMID)
+ORDER BY ALL

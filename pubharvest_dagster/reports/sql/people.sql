@@ -1,0 +1,14 @@
+WITH credit AS (
+    {weighted_credit}
+),
+careers AS (
+    SELECT setnb, unnest(generate_series(min(year), max(year))) AS year FROM credit GROUP BY setnb
+)
+SELECT
+    setnb,
+    year,
+    {counts}
+FROM careers
+LEFT JOIN credit USING (setnb, year)
+GROUP BY setnb, year
+ORDER BY setnb, year

@@ -1,0 +1,37 @@
+"""Making a new study."""
+
+from pathlib import Path
+from typing import Any
+
+from pubharvest_core.errors import InputError
+from pubharvest_dagster.study.dagster_home import prepare_dagster_home
+from pubharvest_dagster.study.folder import SETTINGS_FILE, Study
+from pubharvest_dagster.study.inputs import InputFiles
+from pubharvest_dagster.study.settings import checked_settings, settings_text
+
+PEOPLE_TEMPLATE = "setnb,first,middle,last,name1,name2,name3,name4,name5,name6,medline_search1\n"
+
+
+def create_study(folder: Path, files: dict[str, Path], options: dict[str, Any]) -> Study:
+    """`files` are the input files by setting. Nothing is written unless all of them can be used."""
+    folder = folder.resolve()
+    if (folder / SETTINGS_FILE).exists():
+        raise InputError(f"{folder} is a study already. To change its settings, edit its {SETTINGS_FILE}.")
+    paths = {setting: _as_setting(path, folder) for setting, path in files.items()}
+    study = Study(folder, checked_settings(paths | options, "The options"))
+    people = study.resolve(study.settings.people)
+    needs_template = "people" not in files and not people.exists()
+    InputFiles(study, people=PEOPLE_TEMPLATE.encode() if needs_template else None).parse()
+    folder.mkdir(parents=True, exist_ok=True)
+    if needs_template:
+        # With the mark, Excel keeps the file in UTF-8 when accents are typed into it.
+        people.write_text(PEOPLE_TEMPLATE, encoding="utf-8-sig")
+    prepare_dagster_home(study)
+    (folder / SETTINGS_FILE).write_text(settings_text(study.settings), encoding="utf-8", errors="surrogateescape")
+    return study
+
+
+def _as_setting(path: Path, folder: Path) -> str:
+    """A file inside the study goes by a relative path, so that the folder can be moved."""
+    path = path.resolve()
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
