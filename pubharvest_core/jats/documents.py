@@ -127,7 +127,7 @@ def _articles_within(
 ) -> Iterator[Found | RecordError]:
     edges = [0, *(edge for span in spans for edge in span), len(data)]
     envelope = f"<{_PLACEHOLDER}/>".encode().join(data[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True))
-    places = list(parse_xml(envelope, recover=True).iter(f"{{*}}{_PLACEHOLDER}"))
+    namespaces = _namespaces_at_articles(envelope)
     encoding = _ENCODING.match(data)
     is_utf8 = not encoding or encoding[1].lower() == b"utf-8"
     for index, (start, end) in enumerate(spans):
@@ -136,12 +136,17 @@ def _articles_within(
             if (is_utf8 or piece.isascii()) and (root := _if_it_stands_alone(piece)) is not None:
                 yield Found(piece, root, rewritten=recoded)
             else:
-                yield _made_whole(piece, data[:root_start], places[index].nsmap if index < len(places) else {})
+                yield _made_whole(piece, data[:root_start], namespaces.get(index, {}))
         except RecordError as error:
             first_id = _FIRST_ID.search(piece)
             yield RecordError(f"article {index + 1}{f' ({first_id[1].decode()})' if first_id else ''}: {error}")
-    if spans[-1][1] < len(data):  # else the last article was cut short, which has been said
+    if data[spans[-1][0] : spans[-1][1]].rstrip().endswith(b"article>"):  # else it was cut short, as has been said
         parse_xml(envelope)
+
+
+def _namespaces_at_articles(envelope: bytes) -> dict[int, dict[str | None, str]]:
+    root: Element | None = parse_xml(envelope, recover=True)  # None if nothing could be recovered
+    return {} if root is None else dict(enumerate(place.nsmap for place in root.iter(f"{{*}}{_PLACEHOLDER}")))
 
 
 def _if_it_stands_alone(piece: bytes) -> Element | None:

@@ -48,9 +48,9 @@ def _share_within(position: int, count: int, group: EqualGroup) -> Share:
     marked = group.positions
     has_first, has_last = 1 in marked, count in marked
     evidence = f"{group.evidence} on authors {_listed(marked)} of {count}"
-    if group.end == "last":
+    if group.end == "last" and not has_first:
         return Share(False, True, evidence)
-    if group.end == "first" and has_first:
+    if group.end == "first" and has_first and (not has_last or len(marked) == count):
         return Share(True, False, evidence)
     if len(marked) == count:
         # Two equal authors share both places. More may be one group, or a first group that meets a last one.

@@ -121,7 +121,7 @@ def _corresponding(root: Element, bylines: Sequence[Byline]) -> tuple[dict[int, 
         if not notes.speaks_of_correspondence(text) and (not is_typed or _only_of_equals(text)):
             continue
         named = set() if notes.speaks_of_equals(text) else notes.named_in_full(text, authors)
-        addresses = {word.strip(".,;:()<>").lower() for word in text.split() if "@" in word}
+        addresses = notes.addresses_in(text)
         named |= {n for n, author in enumerate(authors, 1) if addresses & {email.lower() for email in author.emails}}
         # An address that several authors share names only some of them.
         linked = pointers.get(note, []) if note.tag != "aff" or len(text) < _QUOTE_LETTERS // 2 else []

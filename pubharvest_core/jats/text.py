@@ -12,6 +12,7 @@ HREF = f"{{{XLINK}}}href"
 _LINE_END = "\u2029"
 _OWN_LINE = ("p", "title", "tr", "{*}row", "list-item", "def-item", "disp-formula", "verse-line", "attrib")
 _OWN_WORDS = ("td", "th", "{*}entry", "label", "break", "term", "surname", "given-names", "email", "country", "city")
+_ADDRESS_PARTS = ("institution-wrap", "institution", "addr-line", "city", "state", "postal-code", "email", "p")
 _TEX_DOCUMENT = re.compile(r"\\begin\{document\}(.*)\\end\{document\}", re.S)
 
 
@@ -37,7 +38,7 @@ def text_without(element: Element, *tags: str) -> str | None:
     for child in element:
         if isinstance(child.tag, str) and child.tag not in tags:
             pieces.append(text_without(child, *tags) or "" if len(child) else child.text or "")
-            if child.tag in ("institution", "addr-line", "city", "state", "postal-code") and not child.tail:
+            if child.tag in _ADDRESS_PARTS and not child.tail:
                 pieces.append(" ")
         pieces.append(child.tail or "")
     return " ".join("".join(pieces).split()) or None

@@ -13,7 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from pubharvest_core.errors import InputError, RecordError
-from pubharvest_core.jats.documents import NotJatsError, find_articles
+from pubharvest_core.jats.documents import Found, NotJatsError, find_articles
 from pubharvest_core.jats.files import FileNames
 from pubharvest_core.jats.model import Article
 from pubharvest_core.jats.parsing import read_article
@@ -36,7 +36,7 @@ class AddResult:
 
 
 class _Folder(NamedTuple):
-    """A folder on disk or in a package. `common` files belong to its article; `used` ones have been given to one."""
+    """A folder on disk or in a package. `common` files belong to its article; an article refers to the `used` ones."""
 
     prefix: str
     listing: Mapping[str, Path]
@@ -111,8 +111,8 @@ class _Intake:
                 yield found
                 continue
             article = _with_version_from(name, read_article(found.root))
-            own = sorted((_own_files(article, name, folder.names) | folder.common) - {name})
-            files = [(file, folder.listing[file]) for file in own]
+            own = _own_files(article, name, folder.names) - {name}
+            files = [(file, folder.listing[file]) for file in sorted((own | folder.common) - {name})]
             if unreadable := [file for file, path in files if not os.access(path, os.R_OK)]:
                 yield RecordError(f"its file {unreadable[0]} cannot be read")
                 continue
@@ -175,7 +175,7 @@ def _count_articles(names: list[str], listing: Mapping[str, Path]) -> int:
     for name in names:
         with suppress(RecordError):
             found = find_articles(read_xml(name, listing[name]))
-            count += len(list(islice((one for one in found if not isinstance(one, NotJatsError)), 2)))
+            count += len(list(islice((one for one in found if isinstance(one, Found)), 2)))
         if count > 1:
             break
     return count

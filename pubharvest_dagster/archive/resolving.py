@@ -69,10 +69,11 @@ def absence_of(connection: Connection, wanted: Wanted) -> Absence:
         held = connection.execute("SELECT version FROM versions WHERE article = ? ORDER BY 1", [papers[0].article])
         versions = ", ".join(str(version) for (version,) in held.fetchall())
         return Absence(None, f"The archive has no version {wanted.version} of {wanted.value}. It has: {versions}.")
-    state, reason = connection.execute(
+    attempts = connection.execute(
         "SELECT state, reason FROM fetches WHERE lower(?) IN (lower(asked), lower(pmcid)) ORDER BY attempted_at DESC",
         [wanted.value],
-    ).fetchone() or (None, "")
+    ).fetchall()
+    state, reason = attempts[0] if attempts else (None, "")
     if state == State.NOT_IN_PMC:
         return Absence(state, f"{wanted} is not in the archive, and was not in PMC when it was last asked for.")
     if state == State.FAILED:

@@ -1,0 +1,134 @@
+"""Roles as an article gives them. Each author is expected to be First, Last, Both, neither (-) or unknown (?)."""
+
+import pytest
+
+from tests.support.jats import EQUAL, contrib, parsed
+
+NAMES = ("Ames, Ann", "Bell, Bo J.", "Çelik, Can", "Dahl, Di", "Egan, Eve", "Fox, Flo")
+LETTERS = {(True, False): "F", (False, True): "L", (True, True): "B", (False, False): "-"}
+
+
+def authors_marked(marks):
+    """`=` is the attribute, and a letter points to the note with that id."""
+    return [
+        contrib(name, EQUAL if mark == "=" else "", f'<xref ref-type="fn" rid="{mark}"/>' if mark.isalpha() else "")
+        for name, mark in zip(NAMES, marks, strict=False)
+    ]
+
+
+def notes(**texts):
+    return (
+        "<author-notes>"
+        + "".join(f'<fn id="{key}"><p>{text}</p></fn>' for key, text in texts.items())
+        + "</author-notes>"
+    )
+
+
+def shares(article):
+    return "".join(LETTERS.get((one.co_first, one.co_last), "?") for one in article.contributors)
+
+
+@pytest.mark.parametrize(
+    ("marks", "expected"),
+    [
+        ("......", "------"),
+        ("==....", "FF----"),
+        ("....==", "----LL"),
+        ("===.==", "FFF-LL"),
+        ("..==..", "------"),
+        ("=.=...", "F-F---"),
+        ("==.==.", "FF-??-"),
+        ("=....=", "?----?"),
+        ("=.....", "??????"),
+        ("======", "??????"),
+        ("==", "BB"),
+    ],
+)
+def test_attributes(marks, expected):
+    assert shares(parsed(authors=authors_marked(marks))) == expected
+
+
+EQUALLY = "These authors contributed equally to this work."
+
+
+@pytest.mark.parametrize(
+    ("marks", "texts", "expected"),
+    [
+        ("aa....", {"a": EQUALLY}, "FF----"),
+        ("aa..aa", {"a": EQUALLY}, "FF--LL"),
+        ("aabb..", {"a": EQUALLY, "b": "These authors also contributed equally."}, "FF----"),
+        ("aaabbb", {"a": "Joint first authors.", "b": "These authors jointly supervised this work."}, "FFFLLL"),
+        ("==.aa.", {"a": "Co-senior authors"}, "FF-LL-"),
+        ("aa..aa", {"a": "Co-first or co-senior authors."}, "FF--LL"),
+        ("aa....", {"a": "Both authors contributed equally."}, "FF----"),
+        ("aa....", {"a": "Present address: Equal Rights Center."}, "------"),
+        ("a.....", {"a": "Contributed equally with Bo Bell."}, "FF----"),
+        ("aa..aa", {"a": "A.A. and B.J.B. are co-first authors. Drs Egan and Fox share senior authorship."}, "FF--LL"),
+        ("......", {"x": "The first three authors contributed equally."}, "FFF---"),
+        ("......", {"x": EQUALLY}, "??????"),
+        ("==....", {"x": EQUALLY}, "FF----"),
+        ("==....", {"x": "Shared senior authorship."}, "??????"),
+    ],
+)
+def test_footnotes(marks, texts, expected):
+    assert shares(parsed(authors=authors_marked(marks), in_meta=notes(**texts))) == expected
+
+
+@pytest.mark.parametrize(
+    ("sentence", "expected"),
+    [
+        ("Ann Ames and Bo J. Bell contributed equally to this work.", "FF----"),
+        ("These authors contributed equally: Eve Egan, Flo Fox.", "----LL"),
+        ("DD and FF wrote the paper. AA, BJB and CC contributed equally.", "FFF---"),
+        ("DD, EE and FF designed it and A.A. and B.J.B. contributed equally.", "FF----"),
+        ("Ames A, Bell BJ and Celik C contributed equally to this work; Fox F designed it.", "FFF---"),
+        ("AA and BJB contributed equally to this work, and EE and FF jointly supervised this work.", "FF--LL"),
+        ("Ames and Bell are co-first authors and Egan and Fox are co-senior authors.", "FF--LL"),
+        ("AA and BJB contributed equally to this work and should be considered co-first authors.", "FF----"),
+        ("Ann Ames, Bo Bell and Johnny Nobody contributed equally.", "??????"),
+        ("AA and XY contributed equally.", "??????"),
+        ("All authors contributed equally.", "??????"),
+        ("EE and FF contributed equally to the design of the study.", "------"),
+        ("All authors contributed equally to writing the manuscript.", "------"),
+        ("Ann Ames: Conceptualization (equal). Bo Bell: Software (equal).", "------"),
+    ],
+)
+def test_sentences_that_nobody_points_to(sentence, expected):
+    back = f"<sec><title>Authors' contributions</title><p>{sentence}</p></sec>"
+    assert shares(parsed(authors=NAMES, back=back)) == expected
+
+
+def test_a_note_is_found_by_its_symbol_and_in_the_back_matter():
+    authors = [contrib(name, inside='<xref ref-type="fn">†</xref>') for name in NAMES[:2]] + [NAMES[2]]
+    assert shares(parsed(authors=authors, back=f"<fn-group><fn><p><sup>†</sup>{EQUALLY}</p></fn></fn-group>")) == "FF-"
+
+
+def test_front_matter_alone_cannot_say_that_nobody_shares():
+    assert shares(parsed(authors=NAMES[:3], body=None)) == "???"
+    assert shares(parsed(authors=authors_marked("==."), body=None)) == "FF-"
+
+
+@pytest.mark.parametrize(
+    ("attributes", "inside", "note", "expected"),
+    [
+        ("", "", "", [None, None, None]),
+        ("", "<email>bo@example.org</email>", "", [None, None, None]),
+        ('corresp="yes"', "", "", [False, True, False]),
+        ("", '<xref ref-type="corresp" rid="c"/>', '<corresp id="c">x@example.org</corresp>', [False, True, False]),
+        ("", '<xref ref-type="fn" rid="c"/>', '<fn id="c"><p>Corresponding author.</p></fn>', [False, True, False]),
+        ("", '<xref ref-type="corresp" rid="c"/>', '<fn id="c"><p>Deceased.</p></fn>', [None, None, None]),
+        ("", "", "<corresp>Write to B.J. Bell or Can Celik, Ames Laboratory.</corresp>", [False, True, True]),
+        (
+            "",
+            "<email>bo@example.org</email>",
+            "<corresp>E-mail:<email>bo@example.org</email></corresp>",
+            [False, True, False],
+        ),
+        ("", "", "<corresp>lab@example.org</corresp>", [None, None, None]),
+        ('corresp="yes"', "", "<corresp>x@example.org; y@example.org</corresp>", [None, True, None]),
+    ],
+)
+def test_corresponding(attributes, inside, note, expected):
+    authors = [NAMES[0], contrib(NAMES[1], attributes, inside), NAMES[2]]
+    article = parsed(authors=authors, in_meta=f"<author-notes>{note}</author-notes>")
+    assert [author.corresponding for author in article.contributors] == expected
