@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pubharvest_core.records.assembly import Fields, is_et_al, normal_orcid
 from pubharvest_core.records.model import Affiliation, Contributor
 
-_SUFFIX = r"Jr|Sr|\d+(?:st|nd|rd|th|d)|II|III|IV|V|VI"
+_SUFFIX = r"Jr\.?|Sr\.?|\d+(?:st|nd|rd|th|d)|II|III|IV|V|VI"
 _SHORT_NAME = re.compile(rf"(?P<last>.+?)(?: (?P<initials>[^\sa-z\d]+)(?: (?P<suffix>{_SUFFIX}))?)?")
 _ROLE_OF_SHORT_TAG = {"AU": "author", "ED": "editor", "IR": "investigator", "PS": "subject"}
 _SHORT_TAG_OF_FULL = {"FAU": "AU", "FED": "ED", "FIR": "IR", "FPS": "PS"}

@@ -49,6 +49,16 @@ TEXT_TAGS = {
     "PST": "publication_status",
     "PUBM": "publication_model",
 }
+BOOK_TAGS = {
+    "BTI": "title",
+    "PB": "publisher",
+    "PL": "publisher_location",
+    "CTDT": "contribution_date",
+    "VTI": "volume_title",
+    "EN": "edition",
+    "CTI": "collection_title",
+}
+IDENTIFIER_TAGS = ("PMC", "MID")
 DATE_TAGS = {"DA": "created", "DCOM": "completed", "LR": "revised", "DEP": "electronic_date"}
 HISTORY_TAGS = {"EDAT": "pubmed", "MHDA": "medline", "CRDT": "entrez", "PMCR": "pmc-release"}
 COMMENT_TAGS = {
@@ -74,6 +84,7 @@ COMMENT_TAGS = {
     "UOF": "UpdateOf",
 }
 
+_ABSTRACT_SOURCES = {"AAMC", "AIDS", "KIE", "NASA", "PIP", "Publisher", "plain-language-summary"}
 _DATE = re.compile(r"(\d{4})/?(\d\d)/?(\d\d)(?: (\d\d:\d\d))?")
 _BRACKETED = re.compile(r"(.*) \[([^]]+)\]")
 _SUBSTANCE = re.compile(r"(0|EC [-\d.n]+|[-\dA-Z]{6,}) \((.+)\)")
@@ -96,7 +107,7 @@ def record_of(lines: Sequence[Line]) -> Record:
         ),
         languages=tuple(code.lower() for code in values["LA"]),
         publication_types=tuple(map(PublicationType, values["PT"])),
-        abstracts=tuple(_abstracts(values)),
+        abstracts=_abstracts(values, lines),
         headings=tuple(map(_heading, values["MH"])),
         chemicals=tuple(Chemical(found[2], found[1]) for _, found in substances if found),
         concepts=tuple(Concept(text) for text, found in substances if not found),
@@ -112,7 +123,7 @@ def record_of(lines: Sequence[Line]) -> Record:
         space_flight_missions=tuple(values["SFM"]),
     )
     if values["BTI"]:
-        fields["book"] = _book(values, fields.pop("journal_country", None))
+        fields.update(book=_book(values), journal_country=None)
         fields.setdefault("title", values["BTI"][0])
     return assemble(fields)
 
@@ -127,17 +138,23 @@ def _owned(text: str) -> tuple[str, str]:
     return (owner, rest) if colon and " " not in owner else ("NLM", text)
 
 
-def _abstracts(values: Values) -> Iterator[Abstract]:
+def _abstracts(values: Values, lines: Sequence[Line]) -> tuple[Abstract, ...]:
     """The labels of sections cannot be told from the text, so an abstract is one section."""
-    if values["AB"]:
-        sections = tuple(AbstractSection(None, None, text) for text in values["AB"])
-        yield Abstract("NLM", None, next(iter(values["CI"]), None), sections)
-    for number, other in enumerate(values["OAB"]):
-        source, text = _owned(other)
-        language, notice = (values[tag][number] if number < len(values[tag]) else None for tag in ("OABL", "OCI"))
-        yield Abstract(
-            "Publisher" if source == "NLM" else source, language, notice, (AbstractSection(None, None, text),)
-        )
+    sections = tuple(AbstractSection(None, None, text) for text in values["AB"])
+    own = [Abstract("NLM", None, next(iter(values["CI"]), None), sections)] if sections else []
+    others: list[Abstract] = []
+    for tag, value in lines if values["OAB"] else ():
+        if tag == "OAB" and value:
+            source, colon, text = value.partition(": ")
+            # Any other word before a colon is the label of the first section.
+            if not colon or source not in _ABSTRACT_SOURCES:
+                source, text = "Publisher", value
+            others.append(Abstract(source, None, None, (AbstractSection(None, None, text),)))
+        elif tag == "OABL" and others:
+            others[-1] = others[-1]._replace(language=value or None)
+        elif tag == "OCI" and others:
+            others[-1] = others[-1]._replace(copyright=value or None)
+    return (*own, *others)
 
 
 def _heading(text: str) -> Heading:
@@ -189,7 +206,7 @@ def _identifiers(values: Values) -> Iterator[Identifier]:
             found = _BRACKETED.fullmatch(text)
             yield Identifier(found[2], found[1], origin) if found else Identifier("pii", text, origin)
     yield from (Identifier(*_owned(text), "other") for text in values["OID"])
-    yield from (Identifier(tag.lower(), text, "article") for tag in ("PMC", "MID") for text in values[tag])
+    yield from (Identifier(tag.lower(), text, "article") for tag in IDENTIFIER_TAGS for text in values[tag])
 
 
 def _comment(kind: str, text: str) -> Comment:
@@ -204,17 +221,6 @@ def _history(values: Values) -> tuple[HistoryDate, ...]:
     return tuple(HistoryDate(status, *_date_and_time(text)) for status, text in steps)
 
 
-def _book(values: Values, place: str | None) -> Book:
-    def first(tag: str) -> str | None:
-        return next(iter(values[tag]), None)
-
-    return Book(
-        title=first("BTI"),
-        publisher=first("PB"),
-        publisher_location=place,
-        contribution_date=first("CTDT"),
-        volume_title=first("VTI"),
-        edition=first("EN"),
-        collection_title=first("CTI"),
-        isbns=tuple(values["ISBN"]),
-    )
+def _book(values: Values) -> Book:
+    texts: Fields = {field: values[tag][0] for tag, field in BOOK_TAGS.items() if values[tag]}
+    return Book(**texts, isbns=tuple(values["ISBN"]))
