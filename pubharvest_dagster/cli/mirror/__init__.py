@@ -2,6 +2,7 @@
 
 import click
 
+from pubharvest_dagster.cli.mirror.export import export, parse, write
 from pubharvest_dagster.cli.mirror.load import delete, insert, sync, update
 from pubharvest_dagster.cli.mirror.search import mesh, search
 from pubharvest_dagster.cli.mirror.status import status
@@ -12,5 +13,5 @@ def mirror() -> None:
     """Keep and search a local copy of MEDLINE."""
 
 
-for command in (insert, update, delete, sync, status, search, mesh):
+for command in (insert, update, delete, sync, status, search, mesh, write, parse, export):
     mirror.add_command(command)

@@ -1,0 +1,132 @@
+"""medic's tables, in its column order. A table comes after the one that it refers to."""
+
+from datetime import date
+from typing import Annotated, NamedTuple
+
+from pubharvest_core.schema import table_of
+
+Pmid = Annotated[int, "PubMed id."]
+Major = Annotated[bool, "Starred as a major topic."]
+Source = Annotated[str, "`NLM`, or the type of another abstract, such as `Publisher`."]
+
+
+class CitationRow(NamedTuple):
+    """One row for each PMID."""
+
+    pmid: Pmid
+    status: Annotated[str | None, "Such as `MEDLINE` or `Publisher`."]
+    title: Annotated[str, "The title, else the title in the paper's own language, else `UNKNOWN`."]
+    journal: Annotated[str | None, "The journal's MEDLINE abbreviation; null for a book."]
+    pub_date: Annotated[str | None, "The issue's date as MEDLINE text prints it."]
+    issue: Annotated[str | None, "Volume and issue, as `12(3)`, or whichever of them there is."]
+    pagination: Annotated[str | None, "Pages as MEDLINE prints them: `737-8`."]
+    created: Annotated[date | None, "`DateCreated`, else the history date with status `entrez`."]
+    completed: Annotated[date | None, "When indexing was completed."]
+    revised: Annotated[date | None, "When NLM last revised the record."]
+    modified: Annotated[date, "The day (UTC) on which the record was loaded into the mirror, or parsed."]
+
+
+class AbstractRow(NamedTuple):
+    """One row for each source that has sections or a copyright statement."""
+
+    pmid: Pmid
+    source: Source
+    copyright: Annotated[str | None, "Copyright statement."]
+
+
+class SectionRow(NamedTuple):
+    """A paragraph of an abstract, or the title in the paper's own language."""
+
+    pmid: Pmid
+    source: Source
+    seq: Annotated[int, "Place among the sections of that source, from 1."]
+    name: Annotated[str, "NLM's category, such as `METHODS`; else `Abstract`; `Vernacular` for the title."]
+    label: Annotated[str | None, "The heading as published."]
+    content: Annotated[str, "The text, without markup."]
+
+
+class AuthorRow(NamedTuple):
+    """A person or a group in the author list."""
+
+    pmid: Pmid
+    pos: Annotated[int, "Place in the list, from 1, groups included."]
+    name: Annotated[str, "Surname, or the group's name."]
+    initials: Annotated[str | None, "Initials; empty for a group."]
+    forename: Annotated[str | None, "Forenames, or spaced initials; empty for a group."]
+    suffix: Annotated[str | None, "`Jr`, `3rd` and the like; empty for a group."]
+
+
+class PublicationTypeRow(NamedTuple):
+    """A kind of paper."""
+
+    pmid: Pmid
+    value: Annotated[str, "Such as `Journal Article`."]
+
+
+class DescriptorRow(NamedTuple):
+    """A MeSH descriptor."""
+
+    pmid: Pmid
+    num: Annotated[int, "Place among the record's headings, from 1."]
+    major: Major
+    name: Annotated[str, "The descriptor."]
+
+
+class QualifierRow(NamedTuple):
+    """A MeSH subheading."""
+
+    pmid: Pmid
+    num: Annotated[int, "Its descriptor's `num`."]
+    sub: Annotated[int, "Place among that descriptor's subheadings, from 1."]
+    major: Major
+    name: Annotated[str, "The subheading."]
+
+
+class IdentifierRow(NamedTuple):
+    """The paper's first valid identifier of each kind."""
+
+    pmid: Pmid
+    namespace: Annotated[str, "Such as `doi`, `pmc` or `pii`."]
+    value: Annotated[str, "The identifier."]
+
+
+class DatabaseRow(NamedTuple):
+    """A deposit in a database."""
+
+    pmid: Pmid
+    name: Annotated[str, "Such as `GENBANK`."]
+    accession: Annotated[str, "The accession number."]
+
+
+class ChemicalRow(NamedTuple):
+    """A substance."""
+
+    pmid: Pmid
+    idx: Annotated[int, "Place among the record's substances, from 1."]
+    uid: Annotated[str | None, "CAS, EC or UNII number; null where NLM gives `0`."]
+    name: Annotated[str, "The substance."]
+
+
+class KeywordRow(NamedTuple):
+    """A keyword from outside MeSH."""
+
+    pmid: Pmid
+    owner: Annotated[str, "Who gave it; `NOTNLM` means the authors."]
+    cnt: Annotated[int, "Place among that owner's keywords, from 1."]
+    major: Major
+    value: Annotated[str, "The keyword."]
+
+
+MEDIC_TABLES = (
+    table_of("citations", CitationRow, ("pmid",)),
+    table_of("abstracts", AbstractRow, ("pmid", "source")),
+    table_of("sections", SectionRow, ("pmid", "source", "seq")),
+    table_of("authors", AuthorRow, ("pmid", "pos")),
+    table_of("publication_types", PublicationTypeRow, ("pmid", "value")),
+    table_of("descriptors", DescriptorRow, ("pmid", "num")),
+    table_of("qualifiers", QualifierRow, ("pmid", "num", "sub")),
+    table_of("identifiers", IdentifierRow, ("pmid", "namespace")),
+    table_of("databases", DatabaseRow, ("pmid", "name", "accession")),
+    table_of("chemicals", ChemicalRow, ("pmid", "idx")),
+    table_of("keywords", KeywordRow, ("pmid", "owner", "cnt")),
+)

@@ -1,0 +1,159 @@
+"""`mirror parse`: files of records become medic's `.tab` files, in which each PMID comes once."""
+
+import hashlib
+import logging
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from importlib import metadata
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pubharvest_core.errors import InputError
+from pubharvest_core.medic.ddl import create_table
+from pubharvest_core.medic.tables import MEDIC_TABLES
+from pubharvest_core.prose import counted, some_of
+from pubharvest_dagster import mirror
+from pubharvest_dagster.clock import utc_now
+from pubharvest_dagster.mirror.engine import connect
+from pubharvest_dagster.mirror.export.spooling import SPOOL_KEYS, SpoolJob, spool_files
+from pubharvest_dagster.mirror.ordering import issue_of
+from pubharvest_dagster.mirror.segments import BATCH_ROWS, DELETION, RECORD
+from pubharvest_dagster.mirror.sources import SourceFile, record_files, without_repeats
+from pubharvest_dagster.progress import Progress
+from pubharvest_dagster.storage.files import replacing
+from pubharvest_dagster.storage.sql_files import load_sql
+
+log = logging.getLogger(__name__)
+
+SPOOL_FOLDER = ".pubharvest-parse"
+_DELETE_FILE = "delete.txt"
+_SCHEMA_FILE = "schema.sql"
+# A row's `load_order` is its file's number times this, plus its place in the file.
+_FILE_SPAN = 1 << 40
+_KEYS = SPOOL_KEYS.append(pa.field("load_order", pa.int64()))
+
+
+class Parsed(NamedTuple):
+    records: int
+    skipped_versions: int
+    to_delete: int
+    failed: dict[str, str]  # each file that was left out, and why
+
+
+def parse_files(paths: Sequence[Path], output: Path, progress: Progress, *, update: bool, all_versions: bool) -> Parsed:
+    sources = _in_order_of_application([file for path in paths for file in record_files(path)])
+    if not sources:
+        raise InputError(f"{paths[0]} holds no PubMed XML or MEDLINE text.")
+    spool_folder = output / SPOOL_FOLDER
+    spool_folder.mkdir(parents=True, exist_ok=True)
+    spools, failed = _spool(sources, spool_folder, progress)
+    if not spools:
+        shutil.rmtree(spool_folder)
+        reasons = some_of([f"{name}: {reason}" for name, reason in failed.items()], separator="; ")
+        raise InputError(f"No file could be read, so nothing was written. {reasons}.")
+    with connect() as connection, ExitStack() as published:
+
+        def new_file(name: str) -> BinaryIO:
+            return files.enter_context(published.enter_context(replacing(output / name)).open("wb"))
+
+        # All are written and closed before the first takes the place of an earlier run's.
+        with ExitStack() as files:
+            skipped_versions, deletions = _resolve(connection, spools, all_versions)
+            tables = {table.name: new_file(f"{table.name}.tab") for table in MEDIC_TABLES}
+            records = _write_tables(connection, spools, tables, progress)
+            to_delete = _write_pmids(connection, new_file(_DELETE_FILE)) if update else 0
+            schema = "\n".join(f"{create_table(table, linked=True)};\n" for table in MEDIC_TABLES)
+            new_file(_SCHEMA_FILE).write(schema.encode())
+    shutil.rmtree(spool_folder, ignore_errors=True)
+    if deletions and not update:
+        log.warning("The files hold %s. Add --update to list them in delete.txt.", counted(deletions, "deletion"))
+    if not update and (output / _DELETE_FILE).exists():
+        log.warning("%s is not from this run, and does not go with these tables.", output / _DELETE_FILE)
+    return Parsed(records, skipped_versions, to_delete, failed)
+
+
+def _in_order_of_application(files: Sequence[SourceFile]) -> list[SourceFile]:
+    """NLM's files in NLM's order, then the rest as given: the order of `mirror update`."""
+    issues = {issue_of(file.name): file for file in without_repeats([file for file in files if issue_of(file.name)])}
+    ordered = sorted(filter(None, issues))
+    if len(years := sorted({issue.year for issue in ordered})) > 1:
+        log.warning("These are NLM's files of several years (%s). Each year's baseline stands alone.", some_of(years))
+    return [issues[issue] for issue in ordered] + [file for file in files if not issue_of(file.name)]
+
+
+def _spool(sources: Sequence[SourceFile], folder: Path, progress: Progress) -> tuple[list[Path], dict[str, str]]:
+    """A spool that an interrupted run left is used again if its file has not changed."""
+    program, today = metadata.version("pubharvest"), utc_now().date()
+    names = (hashlib.sha256(repr((program, file.path, file.stamp)).encode()).hexdigest()[:32] for file in sources)
+    jobs = [SpoolJob(file, folder / name, today) for file, name in zip(sources, names, strict=True)]
+    pending = list({job.spool: job for job in jobs if not job.spool.exists()}.values())
+    failed = {}
+    progress("Parsing files", len(jobs) - len(pending), len(jobs))
+    for index, fault in enumerate(spool_files(pending)):
+        if fault:
+            failed[pending[index].source.location] = fault
+        progress("Parsing files", len(jobs) - len(pending) + index + 1, len(jobs))
+    return [job.spool for job in jobs if job.source.location not in failed], failed
+
+
+def _resolve(connection: duckdb.DuckDBPyConnection, spools: Sequence[Path], all_versions: bool) -> tuple[int, int]:
+    """Fill the table `unwanted` by the mirror's own rule. Returns the numbers of skipped versions and of deletions."""
+    connection.register("spooled", pa.RecordBatchReader.from_batches(_KEYS, _keys(spools)))
+    connection.execute("CREATE TABLE keys AS SELECT *, version > 1 AND NOT ? AS skipped FROM spooled", [all_versions])
+    connection.execute(load_sql(__package__, "contested_rows"))
+    connection.execute(f"CREATE VIEW judged_rows AS {load_sql(mirror.__name__, 'superseded')}")
+    connection.execute(load_sql(__package__, "unwanted_rows"))
+    ((skipped, deletions),) = connection.execute(
+        "SELECT count(*) FILTER (skipped AND kind = ?), count(*) FILTER (NOT skipped AND kind = ?) FROM keys",
+        [RECORD, DELETION],
+    ).fetchall()
+    return skipped, deletions
+
+
+def _keys(spools: Sequence[Path]) -> Iterator[pa.RecordBatch]:
+    for number, spool in enumerate(spools):
+        for batch, orders in _batches(number, spool, SPOOL_KEYS.names):
+            yield pa.RecordBatch.from_arrays([*batch.columns, pa.array(orders)], schema=_KEYS)
+
+
+def _batches(number: int, spool: Path, columns: Sequence[str]) -> Iterator[tuple[pa.RecordBatch, np.ndarray]]:
+    """These columns of the spool's rows, with each row's `load_order`."""
+    order = number * _FILE_SPAN
+    with spool.open("rb") as file:
+        parquet = pq.ParquetFile(file)
+        for group in range(parquet.num_row_groups):
+            for batch in parquet.iter_batches(BATCH_ROWS, [group], columns, use_threads=False):
+                yield batch, np.arange(order, order + len(batch), dtype=np.int64)
+                order += len(batch)
+
+
+def _write_tables(
+    connection: duckdb.DuckDBPyConnection, spools: Sequence[Path], tables: dict[str, BinaryIO], progress: Progress
+) -> int:
+    records = 0
+    for number, spool in enumerate(spools):
+        progress("Writing the tables", number, len(spools))
+        unwanted = connection.execute(
+            "FROM unwanted WHERE load_order >= ? AND load_order < ?", [number * _FILE_SPAN, (number + 1) * _FILE_SPAN]
+        ).fetchnumpy()["load_order"]
+        for batch, orders in _batches(number, spool, list(tables)):
+            wanted = batch.filter(~np.isin(orders, unwanted))
+            records += len(wanted)
+            for name, file in tables.items():
+                file.write(b"".join(wanted[name].to_pylist()))
+    return records
+
+
+def _write_pmids(connection: duckdb.DuckDBPyConnection, file: BinaryIO) -> int:
+    connection.execute("SELECT DISTINCT pmid FROM keys WHERE NOT skipped ORDER BY pmid")
+    count = 0
+    while rows := connection.fetchmany(BATCH_ROWS):
+        file.write("".join(f"{pmid}\n" for (pmid,) in rows).encode())
+        count += len(rows)
+    return count

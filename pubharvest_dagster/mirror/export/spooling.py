@@ -1,0 +1,106 @@
+"""The first step of `mirror parse`: each file's records become `COPY` text, held in a compressed spool file.
+
+Which of them are wanted is known only once all files have been read.
+"""
+
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pubharvest_core.errors import PubharvestError, RecordError
+from pubharvest_core.medic.copy_text import copy_text
+from pubharvest_core.medic.rows import medic_rows
+from pubharvest_core.medic.tables import MEDIC_TABLES
+from pubharvest_core.records.model import Deletion, Record
+from pubharvest_core.records.reading import read_records
+from pubharvest_dagster.mirror.segments import BATCH_ROWS, DELETION, RECORD
+from pubharvest_dagster.mirror.sources import SourceFile
+from pubharvest_dagster.mirror.workers import all_cores
+from pubharvest_dagster.storage.files import replacing
+from pubharvest_dagster.storage.garbage import paused_garbage_collection
+
+# As in the mirror, a deletion of all versions has version 0.
+SPOOL_KEYS = pa.schema([("pmid", pa.int64()), ("version", pa.int64()), ("kind", pa.string())])
+_SPOOL_ROW = pa.struct([*SPOOL_KEYS, *((table.name, pa.binary()) for table in MEDIC_TABLES)])
+_NO_TEXT = (b"",) * len(MEDIC_TABLES)
+# A worker takes about as long to start as this much input takes to read.
+_BYTES_PER_WORKER = 4 << 20
+_MOST_WORKERS = 61  # Windows allows no more
+
+
+class SpoolJob(NamedTuple):
+    source: SourceFile
+    spool: Path
+    today: date
+
+
+def spool_files(jobs: Sequence[SpoolJob]) -> Iterator[str | None]:
+    """For each job in turn, what is wrong with its file, or None once it is spooled."""
+    size = sum(job.source.path.stat().st_size for job in jobs)
+    workers = min(all_cores(), len(jobs), size // _BYTES_PER_WORKER, _MOST_WORKERS)
+    if workers <= 1:
+        yield from map(_spool_file, jobs)
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield from pool.map(_spool_file, jobs)
+    except BrokenProcessPool:
+        raise PubharvestError("A worker died, perhaps for lack of memory. Run the command again to go on.") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    def leave_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, and without a traceback
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+def _spool_file(job: SpoolJob) -> str | None:
+    try:
+        with (
+            paused_garbage_collection(),
+            replacing(job.spool) as draft,
+            draft.open("wb") as file,
+            pq.ParquetWriter(
+                file, pa.schema(_SPOOL_ROW), compression="zstd", use_dictionary=False, write_statistics=False
+            ) as writer,
+        ):
+            rows = (_spool_row(item, job.today) for item in _read(job.source))
+            while batch := list(itertools.islice(rows, BATCH_ROWS)):
+                writer.write_table(pa.Table.from_struct_array(pa.array(batch, _SPOOL_ROW)))
+    except RecordError as error:
+        return str(error)
+    return None
+
+
+def _read(source: SourceFile) -> Iterator[Record | Deletion]:
+    """A file that cannot be read is one bad file, whereas a failure to write ends the command."""
+    try:
+        if (published := source.obtain()) and published != source.md5():
+            raise RecordError("its MD5 differs from the one in its .md5 file")
+        with source.path.open("rb") as stream:
+            yield from read_records(stream)
+    except OSError as error:
+        raise RecordError(f"it cannot be read ({error.strerror or error})") from None
+
+
+def _spool_row(item: Record | Deletion, today: date) -> tuple[object, ...]:
+    if isinstance(item, Deletion):
+        return (item.pmid, item.version or 0, DELETION, *_NO_TEXT)
+    return (item.pmid, item.version, RECORD, *map(copy_text, medic_rows(item, today)))
