@@ -1,7 +1,8 @@
 """The repeating parts of a record, each read from its XML element.
 
 These loops take most of the time of a mirror load. They pass over an element's children once and never call `find`,
-which costs several times as much. A child that is not known is passed over; `xml_coverage` lists those that are.
+which costs several times as much, and they name attributes in bytes, which lxml need not encode. A child that is not
+known is passed over; `xml_coverage` lists those that are.
 """
 
 from collections.abc import Callable
@@ -75,13 +76,13 @@ def history_date(element: Element) -> HistoryDate:
         if second := parts.get("Second"):
             time += f":{second.zfill(2)}"
     day = calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
-    return _new(HistoryDate, (element.get("PubStatus", ""), day, time))
+    return _new(HistoryDate, (element.get(b"PubStatus", ""), day, time))
 
 
 def add_contributors(element: Element, role: str, people: list[Contributor], affiliations: list[Affiliation]) -> None:
     """Append to `people`, since a record may have several lists of one role."""
-    position = max((person.position or 0 for person in people), default=0)
-    list_id = element.get("ID")
+    position = sum(person.position is not None for person in people)
+    list_id = element.get(b"ID")
     for person in element.iterchildren(_PERSON_TAGS[role]):
         last = fore = initials = suffix = group = orcid = None
         identifiers: tuple[str, ...] = ()
@@ -98,20 +99,23 @@ def add_contributors(element: Element, role: str, people: list[Contributor], aff
                 affiliations.append(_affiliation(child, role, len(people) + 1))
             elif tag == "Identifier":
                 identifiers += (_sourced(child),)
-                if not orcid and child.get("Source", "").upper() == "ORCID":
+                if not orcid and child.get(b"Source", "").upper() == "ORCID":
                     orcid = normal_orcid(identifiers[-1])
             elif tag == "Suffix":
                 suffix = text_of(child)
             elif tag == "CollectiveName":
-                group, link = text_of(child), child.get("Investigators")
+                group, link = text_of(child), child.get(b"Investigators")
             elif tag == "Affiliation":
                 affiliations.append(Affiliation(role, len(people) + 1, text_of(child)))
-        name = group or " ".join(filter(None, (last, initials, suffix))) or fore or ""
-        valid = person.get("ValidYN") != "N"
+        if last and initials and not (suffix or group):
+            name = f"{last} {initials}"
+        else:
+            name = group or " ".join(filter(None, (last, initials, suffix))) or fore or ""
+        valid = person.get(b"ValidYN") != "N"
         # An author with a broken name still takes a place, or the last author would move.
         counted = role == "author" and valid and not group and not is_et_al(name)
         position += counted
-        mark = person.get("EqualContrib")
+        mark = person.get(b"EqualContrib")
         equal = None if mark is None else mark == "Y"
         place = position if counted else None
         fields = (place, name, last, fore, initials, suffix, valid, equal, orcid, identifiers, link)
@@ -137,27 +141,27 @@ def abstract(element: Element) -> Abstract:
     sections, notice = [], None
     for child in children(element):
         if child.tag == "AbstractText":
-            sections.append(AbstractSection(child.get("Label"), child.get("NlmCategory"), text_of(child)))
+            sections.append(AbstractSection(child.get(b"Label"), child.get(b"NlmCategory"), text_of(child)))
         elif child.tag == "CopyrightInformation":
             notice = text_of(child)
-    return Abstract(element.get("Type", "NLM"), element.get("Language"), notice, tuple(sections))
+    return Abstract(element.get(b"Type", "NLM"), element.get(b"Language"), notice, tuple(sections))
 
 
 def heading(element: Element) -> Heading:
-    descriptor, major, automatic = "", False, False
+    printed = descriptor = ""
+    major = automatic = False
     ui = kind = None
-    printed, qualifiers = [], []
+    qualifiers: tuple[Qualifier, ...] = ()
     for child in children(element):
-        name, starred = text_of(child) or "", child.get("MajorTopicYN") == "Y"
-        if child.tag == "DescriptorName":
-            descriptor, major, automatic = name, starred, child.get("AutoHM") == "Y"
-            ui, kind = child.get("UI"), child.get("Type")
-        elif child.tag == "QualifierName":
-            qualifiers.append(_new(Qualifier, (name, starred, child.get("UI"), child.get("AutoHM") == "Y")))
-        else:
-            continue
-        printed.append(f"*{name}" if starred else name)
-    return _new(Heading, ("/".join(printed), descriptor, major, tuple(qualifiers), ui, kind, automatic))
+        tag, name, starred = child.tag, text_of(child) or "", child.get(b"MajorTopicYN") == "Y"
+        if tag == "DescriptorName":
+            descriptor, major, automatic = name, starred, child.get(b"AutoHM") == "Y"
+            ui, kind = child.get(b"UI"), child.get(b"Type")
+        elif tag == "QualifierName":
+            qualifiers += (_new(Qualifier, (name, starred, child.get(b"UI"), child.get(b"AutoHM") == "Y")),)
+            printed += f"/*{name}" if starred else f"/{name}"
+    printed = f"*{descriptor}{printed}" if major else descriptor + printed
+    return _new(Heading, (printed, descriptor, major, qualifiers, ui, kind, automatic))
 
 
 def chemical(element: Element) -> Chemical:
@@ -166,7 +170,7 @@ def chemical(element: Element) -> Chemical:
         if child.tag == "RegistryNumber":
             number = text_of(child)
         elif child.tag == "NameOfSubstance":
-            name, ui = text_of(child), child.get("UI")
+            name, ui = text_of(child), child.get(b"UI")
     return Chemical(name or "", number, ui)
 
 
@@ -193,10 +197,10 @@ def comment(element: Element) -> Comment:
         if child.tag == "RefSource":
             citation = text_of(child)
         elif child.tag == "PMID":
-            pmid, version = whole_number(text_of(child)), whole_number(child.get("Version"))
+            pmid, version = whole_number(text_of(child)), whole_number(child.get(b"Version"))
         elif child.tag == "Note":
             note = text_of(child)
-    return Comment(element.get("RefType", ""), citation, pmid, version, note)
+    return Comment(element.get(b"RefType", ""), citation, pmid, version, note)
 
 
 def references(element: Element, title: str | None = None) -> list[Reference]:
@@ -221,15 +225,15 @@ def _reference(element: Element, list_title: str | None) -> Reference:
             citation = text_of(child)
         elif tag == "ArticleIdList":
             for identifier in children(child):
-                if identifier.tag != "ArticleId":
+                if identifier.tag != "ArticleId" or not (value := text_of(identifier)):
                     continue
-                kind, value = identifier.get("IdType", "pubmed"), text_of(identifier)
-                if kind == "pubmed" and pmid is None and (pmid := whole_number(value)) is not None:
-                    continue
+                kind = identifier.get(b"IdType", "pubmed")
                 if kind == "doi" and doi is None:
                     doi = value
+                elif kind == "pubmed" and pmid is None and (pmid := whole_number(value)) is not None:
+                    pass
                 elif kind in ("pmc", "pmcid") and pmcid is None:
                     pmcid = value
-                elif value:
+                else:
                     others += (f"{kind}: {value}",)
     return _new(Reference, (citation, pmid, doi, pmcid, others, list_title))
