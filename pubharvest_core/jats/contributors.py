@@ -17,7 +17,8 @@ _NOT_BYLINE = re.compile(r"collab|investigator|non-?byline|member", re.I)
 _TARGETS = ("aff", "aff-alternatives", "fn", "corresp")
 
 
-def read_contributors(root: Element, *, has_body: bool) -> tuple[Credit, ...]:
+def read_contributors(root: Element, *, is_whole: bool) -> tuple[Credit, ...]:
+    """`is_whole`: all of the article is in the XML and tagged, so that the lack of a mark means something."""
     credits: list[Credit] = []
     bylines: list[Byline] = []
     for contrib, targets in contribs_with_targets(root):
@@ -26,14 +27,14 @@ def read_contributors(root: Element, *, has_body: bool) -> tuple[Credit, ...]:
             credit = credit._replace(position=len(bylines) + 1)
             bylines.append(Byline(credit, contrib, targets))
         credits.append(credit)
-    authors = with_roles(root, bylines, has_body=has_body)
+    authors = with_roles(root, bylines, is_whole=is_whole)
     return tuple(authors[credit.position - 1] if credit.position else credit for credit in credits)
 
 
 def contribs_with_targets(root: Element) -> Iterator[tuple[Element, list[Element]]]:
     """Each `contrib`, with the notes and addresses that it holds or points to, by id or else by symbol."""
     candidates = [target for part in root.iterchildren("front", "back") for target in part.iter(*_TARGETS)]
-    by_id = {target.get("id"): target for target in candidates}
+    by_id = {target.get("id"): target for target in root.iter(*_TARGETS)}
     by_label = {
         label: target
         for target in reversed(candidates)

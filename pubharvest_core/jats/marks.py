@@ -11,6 +11,7 @@ from pubharvest_core.jats.model import Credit
 from pubharvest_core.jats.text import raw_text, text_of, text_without
 
 _QUOTE_LETTERS = 100
+_SHORTEST_ADDRESS = 50
 _CORRESPONDENCE_TYPES = ("corresp", "corresponding-author", "correspondence")
 
 
@@ -22,9 +23,9 @@ class Byline(NamedTuple):
     targets: list[Element]
 
 
-def with_roles(root: Element, bylines: Sequence[Byline], *, has_body: bool) -> list[Credit]:
+def with_roles(root: Element, bylines: Sequence[Byline], *, is_whole: bool) -> list[Credit]:
     groups, unplaced = _equal_groups(root, bylines)
-    shares = [_share(position, len(bylines), groups, has_body) for position in range(1, len(bylines) + 1)]
+    shares = [_share(position, len(bylines), groups, is_whole) for position in range(1, len(bylines) + 1)]
     for statement in unplaced:
         shares = _allowing_for(statement, shares, groups)
     corresponding, is_complete = _corresponding(root, bylines)
@@ -42,11 +43,11 @@ def with_roles(root: Element, bylines: Sequence[Byline], *, has_body: bool) -> l
     ]
 
 
-def _share(position: int, count: int, groups: list[EqualGroup], has_body: bool) -> Share:
+def _share(position: int, count: int, groups: list[EqualGroup], is_whole: bool) -> Share:
     if groups:
         return share_of(position, count, groups)
-    # Front matter alone lacks the closing notes, where many journals say it.
-    return Share(False, False, "no author is marked as equal") if has_body else Share(None, None, "")
+    # Front matter alone lacks the closing notes, where many journals say it; and a scan has no marks at all.
+    return Share(False, False, "no author is marked as equal") if is_whole else Share(None, None, "")
 
 
 def _allowing_for(statement: str, shares: list[Share], groups: list[EqualGroup]) -> list[Share]:
@@ -69,7 +70,8 @@ def _allowing_for(statement: str, shares: list[Share], groups: list[EqualGroup])
 
 def _equal_groups(root: Element, bylines: Sequence[Byline]) -> tuple[list[EqualGroup], list[str]]:
     authors = [byline.credit for byline in bylines]
-    groups, unplaced = [], []
+    groups = []
+    loose: dict[str, frozenset[int]] = {}
     pointers = _pointers(bylines)
     for note in dict.fromkeys((*pointers, *_statement_places(root))):
         linked = frozenset(pointers.get(note, ()))
@@ -88,11 +90,13 @@ def _equal_groups(root: Element, bylines: Sequence[Byline]) -> tuple[list[EqualG
                 # One sentence may speak of a first group and of a last one; the rules for both ends then part them.
                 groups.append(EqualGroup(named, _quoted(statement), notes.shared_end(statement), is_one_group=True))
             else:
-                unplaced.append(statement)
+                loose[statement] = loose.get(statement, frozenset()) | linked
+    # Some journals give each of the authors a copy of the note.
+    groups += [EqualGroup(own, _quoted(text), notes.shared_end(text)) for text, own in loose.items() if len(own) > 1]
     marked = frozenset(n for n, byline in enumerate(bylines, 1) if _is_yes(byline.element, "equal-contrib"))
     if unexplained := marked.difference(*(group.positions for group in groups)):
         groups.append(EqualGroup(unexplained if len(unexplained) > 1 else marked, "equal-contrib"))
-    return groups, unplaced
+    return groups, [text for text, own in loose.items() if len(own) < 2]
 
 
 def _corresponding(root: Element, bylines: Sequence[Byline]) -> tuple[dict[int, str], bool]:
@@ -118,13 +122,14 @@ def _corresponding(root: Element, bylines: Sequence[Byline]) -> tuple[dict[int, 
             for position in pointers.get(note, ())
             for xref in bylines[position - 1].element.iterchildren("xref")
         )
-        if not notes.speaks_of_correspondence(text) and (not is_typed or _only_of_equals(text)):
+        said = text if is_typed and not notes.speaks_of_equals(text) else notes.correspondence_sentences(text)
+        if not said and not (is_typed and ("@" in text or not text)):
             continue
-        named = set() if notes.speaks_of_equals(text) else notes.named_in_full(text, authors)
+        named = set() if notes.speaks_of_equals(said) else notes.named_in_full(said, authors)
         addresses = notes.addresses_in(text)
         named |= {n for n, author in enumerate(authors, 1) if addresses & {email.lower() for email in author.emails}}
-        # An address that several authors share names only some of them.
-        linked = pointers.get(note, []) if note.tag != "aff" or len(text) < _QUOTE_LETTERS // 2 else []
+        # A note may be tagged as an address, but a real address that mentions correspondence means only some.
+        linked = pointers.get(note, []) if note.tag != "aff" or len(text) < _SHORTEST_ADDRESS else []
         for position in linked:
             found.setdefault(position, "points to the correspondence note")
         for position in named:
@@ -132,10 +137,6 @@ def _corresponding(root: Element, bylines: Sequence[Byline]) -> tuple[dict[int, 
         if not linked and not named and len(addresses) > len(found):
             is_complete = False
     return found, is_complete and bool(found)
-
-
-def _only_of_equals(text: str) -> bool:
-    return "@" not in text and notes.speaks_of_equals(text)
 
 
 def _pointers(bylines: Sequence[Byline]) -> dict[Element, list[int]]:

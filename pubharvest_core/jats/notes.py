@@ -31,7 +31,8 @@ _TO_ONE_TASK = re.compile(
     re.I,
 )
 _CORRESPONDENCE = re.compile(
-    r"\bcorresponding authors?\b|\bcorrespond[ae]nce(?::| to\b| should| may| and (?:re|pr))|\bfor correspondence"
+    r"\bcorresponding authors?\b(?! (?:attests|ha[sdv]|confirms|affirms|declares|is responsible|upon|on ))"
+    r"|\bcorrespond[ae]nce(?::| to\b| should| may| and (?:re|pr))|\bfor correspondence"
     r"|\b(?:address|share|joint|co)[- ]correspondence",
     re.I,
 )
@@ -50,8 +51,9 @@ def speaks_of_equals(text: str) -> bool:
     return bool(_EQUAL.search(text) or _FIRST.search(text) or _LAST.search(text))
 
 
-def speaks_of_correspondence(text: str) -> bool:
-    return bool(_CORRESPONDENCE.search(text))
+def correspondence_sentences(text: str) -> str:
+    """Those that say whom to write to. The rest of a note may name authors for other reasons."""
+    return "\n".join(filter(_CORRESPONDENCE.search, _SENTENCE_END.split(text))) if "orrespond" in text.lower() else ""
 
 
 def shared_end(text: str) -> End | None:

@@ -13,10 +13,14 @@ from pubharvest_core.jats.files import referred_files
 from pubharvest_core.jats.licences import read_licence
 from pubharvest_core.jats.model import Article, ArticleId, Funding, PmcFacts, State
 from pubharvest_core.jats.sections import read_sections
-from pubharvest_core.jats.text import HREF, child_text, prepare_for_text, text_of, text_without
+from pubharvest_core.jats.text import HREF, child_text, prepare_for_text, raw_text, text_of, text_without
 
 _NO_FACTS = PmcFacts()
 _WITHHELD = "does not allow downloading of the full text"
+_SCAN_FLAGS = ("scanned-data", "is-scanned-article", "pdf-only")
+_UNTAGGED_TEXT = "body/preformat[starts-with(@preformat-type, 'pmc-')]"
+_STUB = re.compile(r"full text (?:of this article )?is available as a (?:pdf|scanned)", re.I)
+_LONGEST_STUB = 2000
 _PMCID_TYPES = ("pmcid-ver", "pmcid", "pmc", "pmc-uid")
 _MANUSCRIPT_TYPES = ("manuscript-id", "manuscript", "manuscript-id-alternative")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -43,8 +47,8 @@ def read_article(root: Element, facts: PmcFacts = _NO_FACTS) -> Article:
     pmcid, version = next((pair for pair in pmcids if pair[0]), (None, None))
     licence = read_licence(meta)
     properties = _properties(root)
-    body = root.find("body")
-    has_body = body is not None and any(text.strip() for text in body.itertext())
+    has_body = _has_body(root)
+    is_scan = any(map(properties.get, _SCAN_FLAGS)) or bool(root.xpath(_UNTAGGED_TEXT))
     is_open = _known(facts.is_open_access, properties.get("open-access"), licence.is_open)
     files = referred_files(root)
     dates = _dates(meta)
@@ -57,7 +61,7 @@ def read_article(root: Element, facts: PmcFacts = _NO_FACTS) -> Article:
         pmid=next(filter(None, map(ids.pmid_in, _values(given, ("pmid",)))), facts.pmid),
         doi=next(filter(None, map(ids.doi_in, _values(given, ("doi",)))), None),
         manuscript_id=next(map(ids.manuscript_id, _values(given, _MANUSCRIPT_TYPES)), None),
-        state=_state(root, has_body, is_open, facts).value,
+        state=_state(root, has_body, is_open, facts.from_efetch and not is_scan).value,
         has_body=has_body,
         is_open_access=is_open,
         is_manuscript=_known(facts.is_manuscript, properties.get("manuscript"), "nihms-submitted" in dates),
@@ -81,7 +85,7 @@ def read_article(root: Element, facts: PmcFacts = _NO_FACTS) -> Article:
         published=_earliest([date for kind, date in dates.items() if not _NOT_PUBLICATION.search(kind)]),
         issue_date=next((dates[kind] for kind in _ISSUE_DATES if kind in dates), None),
         identifiers=(),
-        contributors=read_contributors(root, has_body=has_body),
+        contributors=read_contributors(root, is_whole=has_body and not is_scan),
         funding=tuple(dict.fromkeys(_funding(root, meta))),
         sections=(),
         references=read_references(root),
@@ -135,14 +139,17 @@ def _points_to_retraction(meta: Element) -> bool:
     return meta.find("related-article[@related-article-type='retraction-forward']") is not None
 
 
-def _state(root: Element, has_body: bool, is_open: bool, facts: PmcFacts) -> State:
+def _has_body(root: Element) -> bool:
+    """The body of an article that PMC has only as pages just says where they are."""
+    text = " ".join(raw_text(body)[:_LONGEST_STUB] for body in root.iterchildren("body"))
+    return bool(text.strip()) and not (len(text) < _LONGEST_STUB and _STUB.search(text))
+
+
+def _state(root: Element, has_body: bool, is_open: bool, body_was_due: bool) -> State:
     if has_body:
         return State.OPEN_ACCESS if is_open else State.FULL_TEXT
-    flags = {name for name, is_set in _properties(root).items() if is_set}
-    # Unless it is open or only scanned, an article that efetch gives without a body has one that is kept back.
-    is_implied = facts.from_efetch and not is_open and not {"scanned-data", "is-scanned-article"} & flags
     says_so = any(_WITHHELD in (comment.text or "") for comment in root.iter(etree.Comment))
-    return State.WITHHELD if says_so or is_implied else State.NO_BODY
+    return State.WITHHELD if says_so or (body_was_due and not is_open) else State.NO_BODY
 
 
 def _dates(meta: Element) -> dict[str, str]:

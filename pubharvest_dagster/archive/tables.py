@@ -6,6 +6,7 @@ from pathlib import Path
 
 import duckdb
 
+from pubharvest_core.errors import PubharvestError
 from pubharvest_core.jats.model import Article
 from pubharvest_core.schema import Column, Table, columns_of, item_type, quote_name, table_of
 from pubharvest_dagster.archive.layout import DamagedArchiveError, list_batches, table_file
@@ -91,5 +92,7 @@ def _create_views(connection: Connection, selects: dict[str, str], schema: str) 
 def _blaming(folder: Path) -> Iterator[None]:
     try:
         yield
+    except (duckdb.OutOfMemoryException, duckdb.InterruptException) as error:
+        raise PubharvestError(f"Reading the full-text archive in {folder} was given up: {error}") from error
     except duckdb.Error as error:  # the Parquet reader raises errors of many classes, the base class among them
         raise DamagedArchiveError(folder, error) from error

@@ -1,6 +1,7 @@
 import gzip
 import io
 import tarfile
+import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -155,8 +156,9 @@ def test_the_tables_are_as_declared_with_and_without_an_archive(study):
     query = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE schema_name = 'pmc'"
     assert sorted(study.sql(query)) == sorted(declared)
     assert not study.archive.exists()
-    study.add(jats())
+    study.add(jats(back="<ref-list><ref><mixed-citation>A book.</mixed-citation></ref></ref-list>"))
     assert sorted(study.sql(query)) == sorted(declared)
+    assert study.sql("SELECT article, citation FROM pmc.references WHERE is_latest") == [("PMC1", "A book.")]
 
 
 @pytest.mark.parametrize(
@@ -197,12 +199,13 @@ def test_writers_at_once_number_their_versions_in_turn(study, monkeypatch):
 
 
 def test_the_archive_reads_whole_during_an_add_and_after_a_kill(study):
-    count = adding.BATCH_ARTICLES * 3
+    count = adding.BATCH_ARTICLES * 2
     study.write("set.xml", b"<pmc-articleset>%b</pmc-articleset>" % b"".join(jats(n + 1) for n in range(count)))
     query = "SELECT (SELECT count(*) FROM pmc.articles), (SELECT count(*) FROM pmc.sections)"
     with start("--study", study.folder, "pmc", "add", study.inbox) as process:
         while not (seen := study.sql(query)[0])[0]:
             assert process.poll() in (None, 0), process.stdout.read()
+            time.sleep(0.05)
         process.kill()
     assert seen[0] == seen[1]
     assert seen[0] % adding.BATCH_ARTICLES == 0

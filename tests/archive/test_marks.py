@@ -103,7 +103,13 @@ def test_a_note_is_found_by_its_symbol_and_in_the_back_matter():
     assert shares(parsed(authors=authors, back=f"<fn-group><fn><p><sup>†</sup>{EQUALLY}</p></fn></fn-group>")) == "FF-"
 
 
-def test_front_matter_alone_cannot_say_that_nobody_shares():
+def test_each_author_may_hold_a_copy_of_the_note():
+    authors = [contrib(name, inside="<author-comment><p>Equal contributor</p></author-comment>") for name in NAMES[:2]]
+    assert shares(parsed(authors=[*authors, NAMES[2]])) == "FF-"
+
+
+def test_front_matter_alone_or_a_scan_cannot_say_that_nobody_shares():
+    assert shares(parsed(authors=NAMES[:3], body='<preformat preformat-type="pmc-ocr-text">Text</preformat>')) == "???"
     assert shares(parsed(authors=NAMES[:3], body=None)) == "???"
     assert shares(parsed(authors=authors_marked("==."), body=None)) == "FF-"
 
@@ -124,6 +130,8 @@ def test_front_matter_alone_cannot_say_that_nobody_shares():
             "<corresp>E-mail:<email>bo@example.org</email></corresp>",
             [False, True, False],
         ),
+        ("", "", "<fn><p>Ann Ames wrote it. The corresponding author attests to it.</p></fn>", [None, None, None]),
+        ("", "", "<fn><p>Ann Ames is retired. Correspondence to Bo Bell.</p></fn>", [False, True, False]),
         ("", "", "<corresp>lab@example.org</corresp>", [None, None, None]),
         ('corresp="yes"', "", "<corresp>x@example.org; y@example.org</corresp>", [None, True, None]),
     ],

@@ -35,6 +35,7 @@ def flag(name, value):
         ({"licence": "", "in_article": "<?properties manuscript?>"}, ("full_text", True)),
         ({"in_meta": flag("open-access", "no") + flag("manuscript", "yes")}, ("full_text", True)),
         ({"body": None}, ("no_body", False)),
+        ({"body": "<p>The Full Text of this article is available as a PDF (1.2M).</p>"}, ("no_body", False)),
         ({"body": " <p/> "}, ("no_body", False)),
         ({"body": None, "in_article": WITHHELD}, ("withheld", False)),
     ],

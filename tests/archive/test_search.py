@@ -36,6 +36,7 @@ def searched(tmp_path_factory):
         ("kid*[tw] AND st*es", "12"),
         ('"kidney il"[body:~4]', "1"),
         ('"kidney il"[body:~3]', ""),
+        ('"kid* rose il 6"[tw:~100]', "1"),
         ("superseded", ""),
         ("gout[ti] OR kidney[ti] AND muller[au]", "2"),
         ("gout[ti] OR (kidney[ti] AND muller[au])", "12"),

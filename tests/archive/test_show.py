@@ -55,6 +55,7 @@ def assert_reads_well(page):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     dead = "links => links.map(a => a.getAttribute('href').slice(1)).filter(id => !document.getElementById(id))"
     assert page.eval_on_selector_all("a[href^='#']", dead) == []
+    assert min(page.eval_on_selector_all(".ref > :last-child", "works => works.map(work => work.offsetWidth)")) > 80
     references = page.eval_on_selector_all(".ref", "references => references.map(reference => reference.id)")
     page.locator(", ".join(f'a[href="#{anchor}"]' for anchor in references)).first.click()
     assert 0 <= page.locator(".ref:target").bounding_box()["y"] < page.viewport_size["height"]

@@ -39,10 +39,10 @@ def page_header(root: Element, article: Article, version: int, renderer: Rendere
 
 def page_footer(article: Article) -> Element:
     awards = [", ".join(filter(None, (award.funder, award.award))) for award in article.funding if not award.statement]
-    body = "\n".join(section.text for section in article.sections)
+    shown = " ".join(" ".join(section.text for section in article.sections).split())
     funding = [
         *awards,
-        *(award.statement for award in article.funding if award.statement and award.statement not in body),
+        *(award.statement for award in article.funding if award.statement and award.statement not in shown),
     ]
     lines = (f"Funding: {'; '.join(funding)}" if funding else None, article.copyright, article.licence_text)
     return tag("footer", *(tag("p", line) for line in lines if line))

@@ -23,6 +23,7 @@ a:hover, a:focus { text-decoration: underline; }
 sup, sub { line-height: 0; }
 .source, .ids, details, footer, .file, .table-wrap-foot { color: var(--soft); font-size: .875rem; }
 .ids, details p { margin: .3em 0; }
+.authors span { display: inline-block; }
 .authors sup { color: var(--soft); }
 summary { cursor: pointer; color: var(--link); }
 .notice, .box { background: var(--tint); border-left: 4px solid var(--soft); padding: .6rem 1rem; margin: 1rem 0; }
@@ -48,7 +49,7 @@ table { border-collapse: collapse; min-width: 100%; font-size: .85rem; line-heig
   border-block: 2px solid var(--soft); }
 th, td { padding: .35rem .6rem; text-align: left; vertical-align: top; border-bottom: 1px solid var(--rule); }
 th { background: var(--tint); }
-td p, th p, li p, dd p { margin: .2em 0; }
+td p, th p, li p { margin: .2em 0; }
 td hr, th hr { display: none; }
 .center { text-align: center; }
 .right { text-align: right; }
@@ -61,9 +62,10 @@ p math, .p math { max-width: 100%; }
 .roman { font-style: normal; }
 .bare { list-style: none; }
 dt { font-weight: 700; }
+dd p { margin: 0 0 .4em; }
 blockquote { margin: 1rem 0; padding-left: 1rem; border-left: 3px solid var(--rule); }
-.ref { display: flex; gap: .5rem; padding: .3rem 0; font-size: .925rem; line-height: 1.45; overflow-wrap: anywhere; }
-.ref > .label { flex: none; min-width: 1.8rem; color: var(--soft); }
+.ref { padding: .3rem 0 .3rem 2.2rem; text-indent: -2.2rem; font-size: .925rem; line-height: 1.45; }
+.ref > .label { display: inline-block; min-width: 2.2rem; padding-right: .4rem; text-indent: 0; color: var(--soft); }
 .links a { font-size: .8rem; margin-right: .4rem; }
 .ref:target, .fn:target, .ref:has(:target) { background: var(--mark); }
 footer { margin-top: 3rem; border-top: 1px solid var(--rule); }
