@@ -14,6 +14,7 @@ from pubharvest_core.errors import InputError
 from pubharvest_core.eutils_replies import PassingError
 from pubharvest_core.jats.identifiers import Wanted, parse_id, pmcid_in
 from pubharvest_core.jats.model import State
+from pubharvest_core.prose import some_of
 from pubharvest_dagster.archive.holdings import Holdings
 from pubharvest_dagster.archive.lookup import Lookup, Outcome, batches
 from pubharvest_dagster.archive.model import Attempt
@@ -31,7 +32,6 @@ ASK_AGAIN_AFTER = timedelta(days=30)
 _THREADS = 8
 _PAPERS_AT_ONCE = 400
 _PUBLISH_EVERY_SECONDS = 60
-_NAMED_FAILURES = 5
 
 
 class FetchFailure(NamedTuple):
@@ -150,5 +150,4 @@ def _warn_of(failures: list[FetchFailure]) -> None:
     for failure in failures:
         by_reason[failure.reason].append(failure.asked)
     for reason, ids in by_reason.items():
-        more = f" and {len(ids) - _NAMED_FAILURES:,} more" if len(ids) > _NAMED_FAILURES else ""
-        log.warning("%s%s could not be fetched: %s.", ", ".join(ids[:_NAMED_FAILURES]), more, reason.rstrip("."))
+        log.warning("%s could not be fetched: %s.", some_of(ids), reason.rstrip("."))

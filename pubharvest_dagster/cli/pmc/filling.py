@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from pubharvest_core.prose import counted
 from pubharvest_dagster.cli.terminal import SOME_FAILED, current_study, progress_bars
 
 if TYPE_CHECKING:
@@ -39,8 +40,8 @@ def fetch(ctx: click.Context, ids: tuple[str, ...]) -> None:
     if not result.states:
         click.echo("No publication is credited yet. Run `pubharvest harvest` first, or name the ids to fetch.")
         return
-    click.echo(f"{_counted(sum(result.states.values()), 'paper')}: {_by_state(result.states)}.")
-    click.echo(f"Looked up {result.looked_up:,}; stored {_counted(result.new_versions, 'new version')}.")
+    click.echo(f"{counted(sum(result.states.values()), 'paper')}: {_by_state(result.states)}.")
+    click.echo(f"Looked up {result.looked_up:,}; stored {counted(result.new_versions, 'new version')}.")
     if result.new_versions:
         _point_to_report(study)
     if result.failures:
@@ -68,7 +69,7 @@ def add(ctx: click.Context, paths: tuple[Path, ...]) -> None:
     with progress_bars() as progress:
         result = add_paths(study.archive_folder, paths, progress)
     changes = Counter(placed.change for placed in result.placed)
-    counts = [_counted(changes["new article"], "new article"), _counted(changes["new version"], "new version")]
+    counts = [counted(changes["new article"], "new article"), counted(changes["new version"], "new version")]
     counts += [f"{changes['new files']:,} with new files"] if changes["new files"] else []
     click.echo(f"{', '.join(counts)}, {changes['unchanged']:,} unchanged, {len(result.refusals):,} refused.")
     if states := Counter(placed.state for placed in result.placed if placed.change in ("new article", "new version")):
@@ -80,10 +81,6 @@ def add(ctx: click.Context, paths: tuple[Path, ...]) -> None:
 
 def _by_state(counts: Mapping[str, int]) -> str:
     return "; ".join(f"{counts[state]:,} {meaning}" for state, meaning in _STATES.items() if counts.get(state))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _point_to_report(study: "Study") -> None:
