@@ -11,7 +11,7 @@ from pubharvest_dagster.mirror.export import exporting
 from tests.support import postgres
 from tests.support.awkward_records import AWKWARD, CONTROL_CHARACTERS, ODD_TITLE
 from tests.support.commands import run
-from tests.support.mirror_study import MirrorStudy
+from tests.support.mirror_study import MirrorStudy, cut_short
 from tests.support.records import article, deletion
 
 TABLES = [table.name for table in MEDIC_TABLES]
@@ -203,6 +203,14 @@ def test_a_study_without_a_mirror_does_not_empty_the_database(loaded, mirror, ne
     export(loaded, url)
     assert "would delete every record" in export(mirror, url, status=2).stderr
     assert len(titles(url)) == 6
+
+
+def test_a_damaged_mirror_is_named_and_deletes_nothing(mirror, tmp_path):
+    mirror.run("update", mirror.write(1, 1))
+    export(mirror, url := f"sqlite:///{tmp_path}/a.db")
+    segment = cut_short(next((mirror.folder / "segments").iterdir()))
+    assert segment.name in export(mirror, url, status=2).stderr
+    assert titles(url) == {1: "26n0001"}
 
 
 def test_a_relative_sqlite_path_starts_from_the_current_folder(loaded, tmp_path, monkeypatch):

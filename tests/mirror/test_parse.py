@@ -1,3 +1,4 @@
+import errno
 from datetime import date
 
 import pytest
@@ -49,7 +50,9 @@ def contents(out):
 
 
 def copy_in(cluster, url, out):
-    cluster.psql(url, *(f"--command=\\copy {table} FROM '{table}.tab'" for table in TABLES), folder=out)
+    cluster.psql(
+        url, *(f"--command=\\copy {table} FROM '{table}.tab' (ENCODING 'UTF8')" for table in TABLES), folder=out
+    )
 
 
 def test_every_table_has_medics_columns_and_keeps_its_key(tmp_path, out):
@@ -171,6 +174,16 @@ def test_an_interrupted_run_changes_nothing_and_is_resumed(tmp_path, out, monkey
     assert "Parsing files: 1 of 2" in parse(out, *files).stderr
     assert titles(out) == [(1, "A paper."), (2, "changed meanwhile")]
     assert not list(out.glob(".*"))
+
+
+def test_a_full_disk_is_not_taken_for_a_damaged_file(tmp_path, out, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(spooling.pq.ParquetWriter, "write_table", full)
+    message = parse(out, write_articles(tmp_path / "a.xml", article(1)), status=2).stderr
+    assert f"Parsing into {out} stopped: [Errno 28] No space left" in message
+    assert not list(out.glob("*.tab"))
 
 
 def test_workers_give_what_one_process_gives(tmp_path, out, monkeypatch):

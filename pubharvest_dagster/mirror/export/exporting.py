@@ -17,6 +17,7 @@ from pubharvest_core.errors import InputError
 from pubharvest_core.medic.rows import MEDIC_FIELDS, medic_rows
 from pubharvest_core.medic.tables import MEDIC_TABLES
 from pubharvest_core.records.model import Record
+from pubharvest_dagster.mirror.export.failures import explained_failures
 from pubharvest_dagster.mirror.export.sqlite import open_sqlite
 from pubharvest_dagster.mirror.export.target import RECORD_TABLES, STAMPS, Target, has_rows, prepare_tables
 from pubharvest_dagster.mirror.export.writing import warn_if_incomplete
@@ -44,7 +45,7 @@ class Exported(NamedTuple):
 
 
 def export_mirror(folder: Path, url: str, progress: Progress) -> Exported:
-    with open_snapshot(folder) as snapshot, _open_target(url) as target:
+    with explained_failures("The export"), open_snapshot(folder) as snapshot, _open_target(url) as target:
         prepare_tables(target)
         if not (folder / MANIFEST_FILE).exists() and has_rows(target, MEDIC_TABLES[0]):
             raise InputError(
@@ -112,9 +113,11 @@ def _send_records(snapshot: Snapshot, target: Target, total: int, progress: Prog
 
 def _passes(connection: duckdb.DuckDBPyConnection) -> Iterator[tuple[Numbers, Numbers]]:
     """The PMIDs to send, ascending, and their stamps."""
-    to_send = connection.sql("SELECT pmid, stamp FROM changes WHERE stamp IS NOT NULL ORDER BY pmid")
-    for changes in to_send.to_arrow_reader(_PMIDS_PER_PASS):
+    following = "SELECT pmid, stamp FROM changes WHERE stamp IS NOT NULL AND pmid > ? ORDER BY pmid LIMIT ?"
+    last = -1
+    while changes := connection.sql(following, params=[last, _PMIDS_PER_PASS]).to_arrow_table():
         yield changes["pmid"].to_numpy(), changes["stamp"].to_numpy()
+        last = changes["pmid"][-1].as_py()
 
 
 def _replace(target: Target, batch: pa.RecordBatch, stamps: list[int]) -> None:

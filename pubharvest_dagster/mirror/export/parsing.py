@@ -3,8 +3,8 @@
 import hashlib
 import logging
 import shutil
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -21,6 +21,7 @@ from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster import mirror
 from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.mirror.engine import connect
+from pubharvest_dagster.mirror.export.failures import explained_failures
 from pubharvest_dagster.mirror.export.spooling import SPOOL_KEYS, SpoolJob, spool_files
 from pubharvest_dagster.mirror.ordering import issue_of
 from pubharvest_dagster.mirror.segments import BATCH_ROWS, DELETION, RECORD
@@ -31,7 +32,7 @@ from pubharvest_dagster.storage.sql_files import load_sql
 
 log = logging.getLogger(__name__)
 
-SPOOL_FOLDER = ".pubharvest-parse"
+_SPOOL_FOLDER = ".pubharvest-parse"
 _DELETE_FILE = "delete.txt"
 _SCHEMA_FILE = "schema.sql"
 # A row's `load_order` is its file's number times this, plus its place in the file.
@@ -50,32 +51,29 @@ def parse_files(paths: Sequence[Path], output: Path, progress: Progress, *, upda
     sources = _in_order_of_application([file for path in paths for file in record_files(path)])
     if not sources:
         raise InputError(f"{paths[0]} holds no PubMed XML or MEDLINE text.")
-    spool_folder = output / SPOOL_FOLDER
-    spool_folder.mkdir(parents=True, exist_ok=True)
-    spools, failed = _spool(sources, spool_folder, progress)
-    if not spools:
-        shutil.rmtree(spool_folder)
-        reasons = some_of([f"{name}: {reason}" for name, reason in failed.items()], separator="; ")
-        raise InputError(f"No file could be read, so nothing was written. {reasons}.")
-    with connect() as connection, ExitStack() as published:
-
-        def new_file(name: str) -> BinaryIO:
-            return files.enter_context(published.enter_context(replacing(output / name)).open("wb"))
-
-        # All are written and closed before the first takes the place of an earlier run's.
-        with ExitStack() as files:
+    with explained_failures(f"Parsing into {output}"):
+        spools, failed = _spool(sources, output / _SPOOL_FOLDER, progress)
+        with connect() as connection:
             skipped_versions, deletions = _resolve(connection, spools, all_versions)
-            tables = {table.name: new_file(f"{table.name}.tab") for table in MEDIC_TABLES}
-            records = _write_tables(connection, spools, tables, progress)
-            to_delete = _write_pmids(connection, new_file(_DELETE_FILE)) if update else 0
-            schema = "\n".join(f"{create_table(table, linked=True)};\n" for table in MEDIC_TABLES)
-            new_file(_SCHEMA_FILE).write(schema.encode())
-    shutil.rmtree(spool_folder, ignore_errors=True)
+            with _new_files(output) as new_file:
+                tables = {table.name: new_file(f"{table.name}.tab") for table in MEDIC_TABLES}
+                records = _write_tables(connection, spools, tables, progress)
+                to_delete = _write_pmids(connection, new_file(_DELETE_FILE)) if update else 0
+                schema = "\n".join(f"{create_table(table, linked=True)};\n" for table in MEDIC_TABLES)
+                new_file(_SCHEMA_FILE).write(schema.encode())
+    shutil.rmtree(output / _SPOOL_FOLDER, ignore_errors=True)
     if deletions and not update:
         log.warning("The files hold %s. Add --update to list them in delete.txt.", counted(deletions, "deletion"))
     if not update and (output / _DELETE_FILE).exists():
         log.warning("%s is not from this run, and does not go with these tables.", output / _DELETE_FILE)
     return Parsed(records, skipped_versions, to_delete, failed)
+
+
+@contextmanager
+def _new_files(folder: Path) -> Iterator[Callable[[str], BinaryIO]]:
+    """All are written and closed before the first takes the place of an earlier run's."""
+    with ExitStack() as drafts, ExitStack() as files:
+        yield lambda name: files.enter_context(drafts.enter_context(replacing(folder / name)).open("wb"))
 
 
 def _in_order_of_application(files: Sequence[SourceFile]) -> list[SourceFile]:
@@ -89,6 +87,7 @@ def _in_order_of_application(files: Sequence[SourceFile]) -> list[SourceFile]:
 
 def _spool(sources: Sequence[SourceFile], folder: Path, progress: Progress) -> tuple[list[Path], dict[str, str]]:
     """A spool that an interrupted run left is used again if its file has not changed."""
+    folder.mkdir(parents=True, exist_ok=True)
     program, today = metadata.version("pubharvest"), utc_now().date()
     names = (hashlib.sha256(repr((program, file.path, file.stamp)).encode()).hexdigest()[:32] for file in sources)
     jobs = [SpoolJob(file, folder / name, today) for file, name in zip(sources, names, strict=True)]
@@ -99,7 +98,12 @@ def _spool(sources: Sequence[SourceFile], folder: Path, progress: Progress) -> t
         if fault:
             failed[pending[index].source.location] = fault
         progress("Parsing files", len(jobs) - len(pending) + index + 1, len(jobs))
-    return [job.spool for job in jobs if job.source.location not in failed], failed
+    if not (spools := [job.spool for job in jobs if job.source.location not in failed]):
+        with suppress(OSError):  # an interrupted run's spools stay
+            folder.rmdir()
+        reasons = some_of([f"{name}: {reason}" for name, reason in failed.items()], separator="; ")
+        raise InputError(f"No file could be read, so nothing was written. {reasons}.")
+    return spools, failed
 
 
 def _resolve(connection: duckdb.DuckDBPyConnection, spools: Sequence[Path], all_versions: bool) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """An export's way into PostgreSQL. No message here repeats the URL, since it may hold a password."""
 
+import logging
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -16,6 +17,9 @@ from pubharvest_core.records.plain_text import one_line
 from pubharvest_core.schema import Table, quote_name
 from pubharvest_dagster.mirror.export.target import RECORD_TABLES, SELECT_STAMPS, FoundColumn
 from pubharvest_dagster.storage.sql_files import load_sql
+
+# Or Ctrl-C amid a COPY prints psycopg's complaints about a rollback that the server makes anyway.
+logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 _CONNECT_SECONDS = 10
 _STAMPS_AT_ONCE = 100_000

@@ -12,6 +12,7 @@ from pubharvest_core.records.html_writer import HTML_END, HTML_START, html_artic
 from pubharvest_core.records.medline_writer import medline_text
 from pubharvest_core.records.model import Record
 from pubharvest_core.records.plain_text import TIAB_FIELDS, tiab_text, tsv_line
+from pubharvest_dagster.mirror.export.failures import explained_failures
 from pubharvest_dagster.mirror.snapshot import Snapshot, open_snapshot
 from pubharvest_dagster.mirror.status import mirror_status
 from pubharvest_dagster.progress import Progress
@@ -63,7 +64,8 @@ def write_records(
                 yield record.pmid, layout.text_of(record).encode()
             count += len(batch)
 
-    with open_snapshot(folder) as snapshot:
+    name = destination if isinstance(destination, Path) else "standard output"
+    with explained_failures(f"Writing to {name}"), open_snapshot(folder) as snapshot:
         warn_if_incomplete(snapshot)
         if form == "tiab":
             assert isinstance(destination, Path)
