@@ -5,6 +5,14 @@ from pathlib import Path
 
 from pubharvest_core.schema import Table
 from pubharvest_dagster.reports.csv_format import write_csv
+from pubharvest_dagster.reports.parquet_format import write_parquet
+from pubharvest_dagster.reports.stata_format import write_stata
+from pubharvest_dagster.reports.xlsx_format import write_xlsx
 from pubharvest_dagster.storage.duckdb_files import Connection
 
-FORMAT_WRITERS: dict[str, Callable[[Connection, Table, Path], None]] = {"csv": write_csv}
+FORMAT_WRITERS: dict[str, Callable[[Connection, Table, Path], None]] = {
+    "csv": write_csv,
+    "xlsx": write_xlsx,
+    "parquet": write_parquet,
+    "dta": write_stata,
+}

@@ -1,0 +1,72 @@
+"""Reports as Stata data sets, in the Unicode format of Stata 14 and later."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+import pyarrow as pa
+
+from pubharvest_core.schema import Table, quote_name
+from pubharvest_dagster.reports.queries import rows_of
+from pubharvest_dagster.storage.duckdb_files import Connection
+
+_LEGAL_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,31}")
+# Stata's own words, and the names that stand in for unusable ones.
+_RESERVED_NAME = re.compile(
+    r"_(all|b|coef|cons|n|N|pi|pred|rc|se|skip)|byte|double|float|i[fn]|int|long|using|with|strL|(str|v)\d+"
+)
+_LONGEST_LABEL = 80
+# A `str#` pads every value to the longest, so wide text is a `strL`. But Stata cannot merge on a `strL`.
+_WIDEST_PADDED = 244
+_WIDEST_PADDED_KEY = 2045
+# The format wants a date, and the same data is to give the same bytes.
+_STATA_EPOCH = datetime.fromisoformat("1960-01-01")
+
+
+def stata_names(names: Sequence[str]) -> list[str]:
+    """A leading digit gets `_` before it. A name that is still of no use becomes `v` and the column's number."""
+    chosen: dict[str, None] = {}
+    for number, name in enumerate(names, start=1):
+        wanted = f"_{name}" if name[:1].isdigit() else name
+        is_usable = _LEGAL_NAME.fullmatch(wanted) and not _RESERVED_NAME.fullmatch(wanted) and wanted not in chosen
+        chosen[wanted if is_usable else f"v{number}"] = None
+    return list(chosen)
+
+
+def write_stata(connection: Connection, report: Table, path: Path) -> None:
+    import pandas as pd  # Half a second, which only this format should cost.
+
+    variables = dict(zip(stata_names(report.column_names), report.columns, strict=True))
+    # Stata's missing text is the empty text.
+    values = [
+        f"coalesce({quote_name(column.name)}, '')" if column.type is str else quote_name(column.name)
+        for column in report.columns
+    ]
+    rows = connection.sql(f"SELECT {', '.join(values)} FROM {rows_of(report)}").to_arrow_table()
+    frame = rows.rename_columns(list(variables)).to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
+    frame.to_stata(
+        path,
+        version=None,
+        write_index=False,
+        time_stamp=_STATA_EPOCH,
+        data_label=f"pubharvest: {report.name}",
+        variable_labels={name: _label(f"{column.name}: {column.meaning}") for name, column in variables.items()},
+        convert_dates={name: "tc" for name, column in variables.items() if column.type is datetime},
+        convert_strl=[
+            name
+            for name, column in variables.items()
+            if column.type is str and _is_long_text(connection, report, column.name)
+        ],
+    )
+
+
+def _is_long_text(connection: Connection, report: Table, name: str) -> bool:
+    [(width,)] = connection.execute(f"SELECT max(strlen({quote_name(name)})) FROM {rows_of(report)}").fetchall()
+    return (width or 0) > (_WIDEST_PADDED_KEY if name in report.key else _WIDEST_PADDED)
+
+
+def _label(text: str) -> str:
+    # A backtick would open a macro in any script that handles the label.
+    text = text.replace("`", "")
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 3]}..."
