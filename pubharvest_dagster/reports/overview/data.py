@@ -1,0 +1,54 @@
+"""The page's data, as blocks of JSON. The browser unpacks the summary at once, and a chunk when it is needed."""
+
+import json
+from collections.abc import Iterator
+from itertools import chain, groupby
+from operator import itemgetter
+
+from pubharvest_core.counting.verdicts import VERDICT_MEANINGS
+from pubharvest_dagster.reports.attention import Finding
+from pubharvest_dagster.reports.queries import report_sql
+from pubharvest_dagster.storage.duckdb_files import Connection
+from pubharvest_dagster.storage.sql_files import load_sql
+from pubharvest_dagster.study.settings import Settings
+
+HITS_PER_CHUNK = 1000
+_FETCH_ROWS = 2048
+
+
+def data_blocks(connection: Connection, settings: Settings, findings: list[Finding]) -> Iterator[tuple[str, str]]:
+    """Each block's name and JSON, one at a time."""
+    connection.execute(_sql("people"), [HITS_PER_CHUNK])
+    yield "summary", _summary(connection, settings, findings)
+    connection.execute(_sql("chunks").format(suggestions=report_sql("suggestions")))
+    rows = chain.from_iterable(iter(lambda: connection.fetchmany(_FETCH_ROWS), []))
+    for chunk, entries in groupby(rows, itemgetter(0)):
+        yield f"chunk-{chunk}", f"[{','.join(map(itemgetter(1), entries))}]"
+
+
+def _summary(connection: Connection, settings: Settings, findings: list[Finding]) -> str:
+    [(publications, first_search, last_search)] = connection.execute(_sql("study")).fetchall()
+    return json.dumps(
+        {
+            "source": settings.source,
+            "languages": settings.languages,
+            "searched": [first_search, last_search],
+            "publications": publications,
+            "verdicts": VERDICT_MEANINGS,
+            "findings": [
+                {
+                    "name": audit.name,
+                    "problem": audit.problem,
+                    "isError": audit.is_error,
+                    "aboutPeople": audit.about_people,
+                    "offenders": offenders,
+                }
+                for audit, offenders in findings
+            ],
+            "people": connection.sql("FROM overview_people ORDER BY place").to_arrow_table().to_pylist(),
+        }
+    )
+
+
+def _sql(name: str) -> str:
+    return load_sql("pubharvest_dagster.reports.overview", name)

@@ -1,0 +1,52 @@
+"""The page around the data.
+
+No text of the study's is ever part of the markup: it travels as compressed JSON, which the scripts put in text nodes.
+"""
+
+import base64
+import hashlib
+import zlib
+from importlib import resources
+from pathlib import Path
+
+from jinja2 import Environment, StrictUndefined
+
+from pubharvest_dagster.reports.attention import Finding
+from pubharvest_dagster.reports.overview.data import data_blocks
+from pubharvest_dagster.storage.duckdb_files import Connection
+from pubharvest_dagster.study.folder import Study
+
+OVERVIEW_FILE = "index.html"
+
+_FICTION_NOTICE_FILE = "FICTIONAL.txt"
+# A page on disk cannot import modules, so these are joined into one script.
+_SCRIPTS = ("elements.js", "data.js", "plot.js", "roster.js", "person.js", "main.js")
+_COMPRESSION_LEVEL = 3
+
+
+def write_overview(connection: Connection, study: Study, findings: list[Finding], path: Path) -> None:
+    style, script = _asset("page.css"), "\n".join(map(_asset, _SCRIPTS))
+    template = Environment(autoescape=True, undefined=StrictUndefined).from_string(_asset("page.html"))
+    parts = template.generate(
+        style=style,
+        style_hash=_hash(style),
+        script=script,
+        script_hash=_hash(script),
+        is_fictional=(study.folder / _FICTION_NOTICE_FILE).exists(),
+        blocks=((name, _packed(text)) for name, text in data_blocks(connection, study.settings, findings)),
+    )
+    with path.open("w", encoding="utf-8", newline="\n") as file:
+        file.writelines(parts)
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath("templates", name).read_text(encoding="utf-8")
+
+
+def _hash(text: str) -> str:
+    """By which the Content-Security-Policy admits the page's own style and script, and no other."""
+    return f"sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}"
+
+
+def _packed(text: str) -> str:
+    return base64.b64encode(zlib.compress(text.encode(), _COMPRESSION_LEVEL)).decode()

@@ -1,0 +1,37 @@
+-- Every chunk's entries, as JSON arrays that data.js takes apart by position.
+-- A record is given once, in the chunk of the first person who has it, and each hit says which chunk that is.
+WITH homes AS (
+    SELECT pmid, min(chunk) AS home FROM verdicts JOIN overview_people USING (setnb) GROUP BY pmid
+),
+suggested AS (
+    SELECT setnb, list(json_array(name, likeness, hits, would_add) ORDER BY would_add DESC, name) AS suggestions
+    FROM (
+        {suggestions}
+    ) AS report (setnb, name, likeness, hits, would_add)
+    GROUP BY setnb
+),
+entries (chunk, place, pmid, entry) AS (
+    SELECT
+        chunk, place, 0,
+        json_array('person', place, [item FOR item IN names IF item <> ''], term, translation, harvested_at::DATE, suggestions)
+    FROM overview_people
+    JOIN roster USING (setnb)
+    JOIN person_states USING (setnb)
+    LEFT JOIN searches ON searches.search_id = roster.search_id
+    LEFT JOIN suggested USING (setnb)
+    UNION ALL
+    SELECT
+        chunk, place, pmid,
+        json_array(
+            'hit', place, pmid, home, verdict, position, position_type, coalesce(author, similar_author), bin,
+            publication_type, decided, len(flags) > 0, remarks
+        )
+    FROM verdicts
+    JOIN overview_people USING (setnb)
+    JOIN homes USING (pmid)
+    UNION ALL
+    SELECT home, 0, pmid, json_array('record', pmid, year, title, journal, author_count, languages)
+    FROM records
+    JOIN homes USING (pmid)
+)
+SELECT chunk, entry FROM entries ORDER BY chunk, place, pmid

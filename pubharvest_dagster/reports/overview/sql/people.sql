@@ -1,0 +1,38 @@
+-- The roster as the page lists it. `papers` and `uncounted` are null, not 0, for someone who is not harvested.
+CREATE OR REPLACE TEMP TABLE overview_people AS
+WITH tallies AS (
+    SELECT setnb, count(*) AS hits, count(*) FILTER (len(flags) > 0) AS flagged FROM verdicts GROUP BY setnb
+),
+careers AS (
+    SELECT
+        setnb,
+        count(*) AS papers,
+        -- In the order of an author list.
+        [
+            count(*) FILTER (position_type = 1),
+            count(*) FILTER (position_type = 3),
+            count(*) FILTER (position_type IN (5, 6)),
+            count(*) FILTER (position_type = 4),
+            count(*) FILTER (position_type = 2)
+        ] AS positions,
+        [min(year), max(year)] AS years
+    FROM verdicts
+    JOIN records USING (pmid)
+    WHERE verdict = 'counted'
+    GROUP BY setnb
+)
+SELECT
+    roster.roster_row AS place,
+    setnb,
+    coalesce(nullif(trim(concat_ws(' ', first_name, middle_name, last_name)), ''), names[1]) AS name,
+    state,
+    if(harvested_at IS NULL, NULL, coalesce(careers.papers, 0)) AS papers,
+    if(harvested_at IS NULL, NULL, coalesce(hits, 0) - coalesce(careers.papers, 0)) AS uncounted,
+    if(harvested_at IS NULL, NULL, coalesce(tallies.flagged, 0)) AS flagged,
+    if(harvested_at IS NULL, NULL, coalesce(careers.positions, [0, 0, 0, 0, 0])) AS positions,
+    years,
+    (sum(coalesce(hits, 0) + 1) OVER (ORDER BY roster.roster_row))::BIGINT // ? AS chunk
+FROM roster
+JOIN person_states USING (setnb)
+LEFT JOIN tallies USING (setnb)
+LEFT JOIN careers USING (setnb)
