@@ -22,9 +22,11 @@ def edition_for(manifest: Manifest, year: int) -> Edition | None:
         return current
     if year < (current.year or 0):
         return None
-    if not staged or year > (staged.year or 0) or (staged.year != year and not staged.nlm_files):
+    if not staged or staged.year != year:
+        if staged:
+            log.warning("The unfinished baseline of %s is dropped for that of %s.", staged.year, year)
         manifest.staged = staged = Edition(year=year)
-    return staged if staged.year == year else None
+    return staged
 
 
 def awaited(manifest: Manifest) -> list[str]:

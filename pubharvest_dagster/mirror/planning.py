@@ -67,10 +67,9 @@ def plan_nlm_files(editor: Editor, files: Sequence[SourceFile], skipped: list[st
     """With `again`, even the files that the mirror has."""
     issues = {issue: file for file in without_repeats(files) if (issue := issue_of(file.name))}
     years = sorted({issue.year for issue in issues}, reverse=True)
-    # Newest first, so that an empty mirror takes the newest year that is offered.
     editions = {year: edition_for(editor.manifest, year) if _is_open(editor, year, years) else None for year in years}
     for year in (year for year in years if editions[year] is None):
-        newest = editor.manifest.editions[-1].year
+        newest = max(years[0], editor.manifest.current.year or 0)
         names = [file.name for issue, file in sorted(issues.items()) if issue.year == year]
         which = names[0] if len(names) == 1 else f"{names[0]} to {names[-1]}"
         problem = f"The mirror has NLM's files of {newest}, and years are never mixed. Left out: {which}."
@@ -123,6 +122,7 @@ def plan_own_sources(
 
 
 def _is_open(editor: Editor, year: int, offered: list[int]) -> bool:
+    """Of several years, only the newest is taken, besides the one in use."""
     current = editor.manifest.current
     return year == offered[0] or (year == current.year and bool(current.nlm_files))
 

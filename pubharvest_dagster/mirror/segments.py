@@ -24,7 +24,7 @@ RECORD, DELETION, REMOVAL = "record", "deletion", "removal"
 SEGMENT_SCHEMA = pa.schema([*arrow_schema(STORED_RECORD), ("load_order", pa.int64()), ("kind", pa.string())])
 
 # A lookup reads one row group, and a query the footer entries of all of them.
-_GROUP_ROWS = 5_000
+_GROUP_ROWS = 10_000
 _GROUP_BYTES = 48 << 20
 BATCH_ROWS = 1_000
 

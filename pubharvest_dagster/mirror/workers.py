@@ -4,17 +4,15 @@ import importlib
 import logging
 import multiprocessing
 import os
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager
-from multiprocessing.connection import Connection
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import NamedTuple
 
 from pubharvest_core.errors import InputError
 from pubharvest_dagster.mirror.conversion import Converted, Job, convert_file
+from pubharvest_dagster.mirror.lifeline import follow_parent
 
 log = logging.getLogger(__name__)
 
@@ -52,11 +50,10 @@ def _this_process() -> Iterator[Workers]:
 @contextmanager
 def _process_pool(count: int) -> Iterator[Workers]:
     context = multiprocessing.get_context("spawn")
-    # Workers leave when the other end of this pipe closes, as it does even if this process is killed.
     lifeline, our_end = context.Pipe(duplex=False)
 
     def new_pool() -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(count, context, _start_worker, (lifeline,))
+        return ProcessPoolExecutor(count, context, follow_parent, (lifeline,))
 
     pool = new_pool()
 
@@ -76,17 +73,6 @@ def _process_pool(count: int) -> Iterator[Workers]:
         lifeline.close()
 
 
-def _start_worker(lifeline: Connection) -> None:
-    def leave_with_parent() -> None:
-        try:
-            lifeline.poll(None)
-        finally:
-            os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    threading.Thread(target=leave_with_parent, daemon=True).start()
-
-
 @contextmanager
 def dask_workers(address: str) -> Iterator[Workers]:
     """The scheduler gives the job of a worker that dies to another."""
@@ -94,14 +80,22 @@ def dask_workers(address: str) -> Iterator[Workers]:
         distributed = importlib.import_module("distributed")
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it with `pip install "dask[distributed]"`.') from None
+    # Or Dask prints a traceback for each attempt to reach a scheduler that has gone.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
+        distributed.comm.resolve_address(address)  # a client with a malformed one hangs as it closes
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
+
+    def threads() -> int:
+        with suppress(OSError, RuntimeError):
+            if client.status == "running":
+                return int(sum(client.nthreads().values()))
+        raise ConnectionError(f"the Dask scheduler at {address} has stopped answering")
+
     with client:
-        if not client.nthreads():
+        if not threads():
             log.warning("The Dask cluster at %s has no workers yet. Waiting for one.", address)
         executor = client.get_executor(pure=False)
-        yield Workers(
-            lambda job: executor.submit(convert_file, job), lambda: 2 * max(1, sum(client.nthreads().values()))
-        )
+        yield Workers(lambda job: executor.submit(convert_file, job), lambda: 2 * max(1, threads()))

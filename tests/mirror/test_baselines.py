@@ -70,6 +70,12 @@ def test_own_current_records_outlive_the_baseline(mirror):
     assert mirror.titles() == {1: "27n0001", 2: "more", 7: "own"}
 
 
+def test_a_stray_file_of_a_far_year_does_not_block_the_next_baseline(mirror):
+    mirror.run("update", mirror.write("pubmed99n0005.xml.gz", 9))
+    assert "2099 is dropped" in mirror.run("update", mirror.write(new(1), 1)).stderr
+    assert mirror.titles() == {1: "27n0001"}
+
+
 def test_an_older_year_is_refused(mirror):
     older = mirror.write("pubmed25n0003.xml.gz", 9)
     assert "never mixed" in mirror.run("update", older, status=2).stderr

@@ -82,6 +82,17 @@ def test_a_dtd_is_not_read_even_where_it_is_at_hand(tmp_path):
     assert [record.pmid for record in pubmed_xml.read_xml(io.BytesIO(xml.encode()))] == [1]
 
 
+def test_every_element_of_nlms_dtd_is_taken(real_data):
+    dtd = re.sub(r"<!--.*?-->", "", (real_data / "eutils" / "pubmed_250101.dtd").read_text("utf-8"), flags=re.S)
+    contents = dict(re.findall(r"<!ELEMENT\s+(\w+)([^>]*)>", dtd))
+    declared = {tag: set(re.findall(r"(?<![%#])\b[A-Z]\w+", contents[tag])) for tag in contents}
+    untaken = {tag: declared[tag] - {*taken} for tag, taken in TAKEN_CHILDREN.items() if tag in declared}
+    assert len(untaken) > 50
+    assert not any(untaken.values())
+    leaves = {child for taken in TAKEN_CHILDREN.values() for child in taken} - TAKEN_CHILDREN.keys()
+    assert all("#PCDATA" in contents.get(leaf, "#PCDATA") for leaf in leaves)
+
+
 def test_real_files_have_no_path_without_a_column(tmp_path, real_data):
     result = MirrorStudy(tmp_path).run("update", "--check", real_data / "pubmed", real_data / "distribution")
     assert result.stdout == ""

@@ -85,6 +85,15 @@ def test_a_damaged_file_is_left_out_whole_and_is_a_gap_until_mended(mirror):
     assert (mirror.titles().keys(), mirror.status.gaps) == ({1, 2, 700}, [])
 
 
+@pytest.mark.parametrize(
+    "content", [b"", gzip.compress(b"\n"), b"\0" * 100, b"Not Found", b"<html><body>Not Found</body></html>"]
+)
+def test_what_a_failed_download_leaves_is_not_an_empty_file_of_records(mirror, content):
+    mirror.write(1).write_bytes(content)
+    mirror.run("update", mirror.files, status=1)
+    assert mirror.status.gaps[0].startswith("pubmed26n0001.xml.gz: damaged")
+
+
 def test_a_damaged_copy_of_a_loaded_file_takes_nothing_away(mirror):
     mirror.run("update", mirror.write(1, 1))
     mirror.run("update", cut_short(mirror.write(1, 1)), status=1)

@@ -1,0 +1,19 @@
+"""The first thing that a worker process runs. It imports nothing slow, so that Ctrl-C finds the worker ready."""
+
+import os
+import signal
+import threading
+from multiprocessing.connection import Connection
+
+
+def follow_parent(lifeline: Connection) -> None:
+    """Leave when the other end of the pipe closes, as it does even if the parent is killed."""
+
+    def leave() -> None:
+        try:
+            lifeline.poll(None)
+        finally:
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent's to handle
+    threading.Thread(target=leave, daemon=True).start()
