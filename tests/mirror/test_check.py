@@ -90,7 +90,7 @@ def test_every_element_of_nlms_dtd_is_taken(real_data):
     assert len(untaken) > 50
     assert not any(untaken.values())
     leaves = {child for taken in TAKEN_CHILDREN.values() for child in taken} - TAKEN_CHILDREN.keys()
-    assert all("#PCDATA" in contents.get(leaf, "#PCDATA") for leaf in leaves)
+    assert {child for leaf in leaves for child in declared.get(leaf, ())} == {"DispFormula"}  # markup in an abstract
 
 
 def test_real_files_have_no_path_without_a_column(tmp_path, real_data):
