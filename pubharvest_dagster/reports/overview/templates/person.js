@@ -130,6 +130,8 @@ function remark(study, { verdict, flagged, decided, remarks, author, position, l
   }
   const label = capitalized(study.verdicts[verdict]);
   if (verdict === "language") return [label, languages];
+  if (verdict === "bin_0") return [label, ["publications of this type do not count"]];
+  if (verdict === "unlisted_type") return [label, ["the table of publication types lists none of this record’s"]];
   return [label, author && !position ? [`the author ${author} is similar`, ...remarks] : remarks];
 }
 

@@ -31,11 +31,11 @@ function frontPage(study, view) {
   ];
   return [
     el("h1", { tabindex: -1 }, "Publication counts"),
-    el("p.muted", origin.filter(Boolean).join(" · ")),
+    el("p.muted.origin", origin.filter(Boolean).map((part, index) => [index > 0 && " · ", el("span", part)])),
     figures([
       [waiting ? `people harvested, of ${number(study.people.length)}` : "people, all harvested", number(harvested.length)],
-      ["distinct papers counted", total(study.publications)],
-      ["flagged for a second look", total(sum(harvested.map((person) => person.flagged)))],
+      ["distinct papers", total(study.publications)],
+      ["flagged", total(sum(harvested.map((person) => person.flagged)))],
       ["hits not counted", total(sum(harvested.map((person) => person.uncounted)))],
     ]),
     attention(study),
