@@ -89,7 +89,7 @@ def read(path, report=SAMPLE):
             frame = pd.read_csv(path, parse_dates=times, **as_written)
             frame = frame.replace(r"^'(?=[-=+@])", "", regex=True)
         case ".xlsx":
-            frame = pd.concat(pd.read_excel(path, sheet_name=None, **as_written).values())
+            frame = pd.concat(pd.read_excel(path, sheet_name=None, engine="openpyxl", **as_written).values())
         case ".parquet":
             frame = pd.read_parquet(path)
         case ".dta":

@@ -9,9 +9,10 @@ from xml.sax.saxutils import escape
 import pytest
 
 from pubharvest_dagster.reports.overview import OVERVIEW_FILE, data
+from pubharvest_dagster.store.database import writing
 from tests.support.browser import DESKTOP, PHONE, browser_page
 from tests.support.records import article, author
-from tests.support.studies import TestStudy
+from tests.support.studies import TestStudy, person
 
 MARKUP = "=1+1 </script><!-- <script>window.ran=1</script><img src=x onerror=window.ran=1> {{ 7*7 }}"
 ODD_ID = "<script>a/b é&q=#%41+<!--</script>"
@@ -211,8 +212,38 @@ def test_papers_link_to_pubmed_and_flags_and_reasons_are_given(visit):
     page.wait_for_selector(".hits")
     similar, erratum, excluded = hits(page)
     assert "Name not among authors the author Ames AB is similar" in similar
-    assert "Published Erratum (bin 0)" in erratum
+    assert "Bin 0 publications of this type do not count" in erratum
     assert "Excluded by decision another Ames" in excluded
+
+
+def test_the_rarer_verdicts_and_a_failed_refresh_are_explained(visit, tmp_path):
+    rare = TestStudy.create(
+        tmp_path,
+        person("A1", "ames a", "*"),
+        articles=[
+            article(1, ["Ames AB"]),
+            article(2, types=["Unheard Of"]),
+            article(4, pub_date="<MedlineDate>Spring</MedlineDate>"),
+        ],
+    )
+    rare.harvest()
+    # What only PubMed itself brings about.
+    with writing(rare.opened.database) as connection:
+        connection.executemany(
+            "INSERT INTO verdicts (setnb, pmid, verdict, flags, remarks) VALUES ('A1', ?, ?, [], [])",
+            [(3, "language"), (5, "not_delivered")],
+        )
+        connection.execute("INSERT INTO records (pmid, year, languages) VALUES (3, 2000, ['ger'])")
+        connection.execute("UPDATE searches SET error = 'PubMed is down'")
+    rare.report()
+    page = visit(page_of(rare), person="A1")
+    assert "Out of date" in page.inner_text("h1 + p")
+    assert "PubMed is down" in page.inner_text(".attention")
+    assert "not in the author list" in hits(page)[0]
+    page.get_by_role("button", name="Not counted").click()
+    reasons = ["Unlisted type", "Language not listed ger", "did not deliver", "No year"]
+    assert [reason for reason, hit in zip(reasons, hits(page), strict=True) if reason in hit] == reasons
+    assert not re.search("null|undefined|NaN", page.inner_text("main"))
 
 
 def test_a_long_list_of_papers_is_shown_in_steps(visit):

@@ -23,6 +23,9 @@ const capitalized = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const yearSpan = (years) => [...new Set(years)].join("–");
 
+/** One of pubharvest's own sentences, in which backticks mark a command. */
+const prose = (text) => text.split("`").map((part, index) => (index % 2 ? el("code", part) : part));
+
 /** The fragment for a view, without what is empty. */
 const address = (view) => `#${new URLSearchParams(Object.entries(view).filter(([, value]) => value))}`;
 const personLink = (person, ...content) => el("a", { href: address({ person: person.setnb }) }, content);

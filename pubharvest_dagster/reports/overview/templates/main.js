@@ -35,8 +35,8 @@ async function show(event) {
 
 function showOrExplain(event) {
   show(event).catch((error) => {
-    const advice = "Open it in a current browser, or write it again with ";
-    main.replaceChildren(el("p.card", `This page cannot be shown (${error.message}). `, advice, el("code", "pubharvest report"), "."));
+    const advice = "Open it in a current browser, or write it again with `pubharvest report`.";
+    main.replaceChildren(el("p.card", `This page cannot be shown (${error.message}). `, prose(advice)));
   });
 }
 

@@ -14,16 +14,12 @@ async function personPage(study, view, rosterAddress) {
 
   const details = await loadDetails(person);
   const index = study.people.indexOf(person);
-  const neighbour = (other, label) => other && personLink(other, label);
+  const neighbour = (by, label) => study.people[index + by] && personLink(study.people[index + by], label);
   const lists = hitLists(study, person, details.hits, view.get("show"));
   const opener = (key, count) =>
     count ? el("button", { type: "button", title: "List them", onclick: () => lists.open(key) }, number(count)) : "0";
   return [
-    el(
-      "nav.bar",
-      back,
-      el("div.pager", neighbour(study.people[index - 1], "Previous person"), neighbour(study.people[index + 1], "Next person")),
-    ),
+    el("nav.bar", back, el("div.pager", neighbour(-1, "Previous person"), neighbour(1, "Next person"))),
     el("h1", { tabindex: -1 }, person.name),
     el("p.muted", person.setnb, person.years && ` · papers of ${yearSpan(person.years)}`, " ", stateBadge(person)),
     isHarvested(person) &&
@@ -45,26 +41,31 @@ function personAttention(person, { suggestions }) {
     el(
       isError ? "div.finding.error" : "div.finding",
       // Some problems are worded to run on into a list of people.
-      el("h3", isError && "Error: ", problem, / (of|for)$/.test(problem) && " this person"),
+      el("h3", isError && "Error: ", prose(problem), / (of|for)$/.test(problem) && " this person"),
       detail && el("p.muted", capitalized(detail)),
     );
   const suggestionItem = ([name, likeness, hits, wouldAdd]) =>
-    el("li", el("b", name), ` would add ${counted(wouldAdd, "paper")} `, el("span.muted", `${likeness}; on ${counted(hits, "hit")}`));
+    el(
+      "li",
+      el("b", name),
+      ` would add ${counted(wouldAdd, "paper")} `,
+      el("span.muted", `${likeness}; on ${counted(hits, "hit")}`),
+    );
   // The suggested names say what that audit says, and more.
   const items = person.findings.filter(({ name }) => name !== "no_likely_variants").map(findingItem);
   if (suggestions.length) {
-    const advice = "If a name is this person’s, add it to their row of the people file, and run ";
+    const advice = "If a name is this person’s, add it to their row of the people file, and run `pubharvest report`.";
     items.push(
       el(
         "div.finding.suggestions",
         el("h3", "Suggested names"),
         growingList("ul", suggestions, suggestionItem, 6),
-        el("p.muted", advice, el("code", "pubharvest report"), "."),
+        el("p.muted", prose(advice)),
       ),
     );
   }
   if (!isHarvested(person)) {
-    items.push(el("p", "There are no counts for this person until ", el("code", "pubharvest harvest"), " succeeds."));
+    items.push(el("p", prose("There are no counts for this person until `pubharvest harvest` succeeds.")));
   }
   return items.length > 0 && el("section.card.attention", el("h2", "Needs attention"), items);
 }
@@ -108,7 +109,7 @@ function hitLists(study, person, hits, wanted) {
 
 function hitItem(study, hit) {
   const link = { href: `https://pubmed.ncbi.nlm.nih.gov/${hit.pmid}/`, target: "_blank", rel: "noreferrer" };
-  const source = [hit.journal, `PMID ${hit.pmid}`, hit.type && `${hit.type} (bin ${hit.bin})`];
+  const source = [hit.journal, `PMID ${hit.pmid}`, hit.type && `${hit.type} (bin\u00a0${hit.bin})`];
   const [label, words] = remark(study, hit);
   return el(
     "li",

@@ -55,7 +55,7 @@ function plot(person, papers) {
   );
   return el(
     "section.card",
-    el("h2", "Papers by year and author position"),
+    el("h2", "Papers by year and position"),
     legend(person.positions),
     el("div.plot", { "aria-hidden": true }, rules, bars),
     el("details", el("summary", "As a table"), el("div.scrolls", yearTable(years))),

@@ -53,7 +53,7 @@ function attention(study) {
     };
     return el(
       isError ? "div.finding.error" : "div.finding",
-      el("h3", isError && "Error: ", problem, " ", el("span.badge", number(offenders.length))),
+      el("h3", isError && "Error: ", prose(problem), " ", el("span.badge", number(offenders.length))),
       growingList("ul", offenders, offenderItem, 3),
     );
   };
@@ -97,7 +97,7 @@ function rosterRow(person, mostPapers) {
 
 function roster(study, view) {
   if (!study.people.length) {
-    return el("p.card", "The roster is empty. Add people to the people file, and run ", el("code", "pubharvest harvest"), ".");
+    return el("p.card", prose("The roster is empty. Add people to the people file, and run `pubharvest harvest`."));
   }
   const state = { q: view.get("q") ?? "", sort: view.get("sort") ?? "", page: parseInt(view.get("page")) || 1 };
   const body = el("tbody");
