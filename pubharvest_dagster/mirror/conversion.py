@@ -18,7 +18,7 @@ from pubharvest_dagster.mirror.ordering import ROWS_PER_FILE
 from pubharvest_dagster.mirror.segments import DELETION, RECORD, REMOVAL, SEGMENT_SCHEMA, Segment, write_segment
 from pubharvest_dagster.storage.arrow import records_to_arrow
 
-_PARSED_ROWS = 250
+_PARSED_ROWS = 500
 
 
 class Labels(NamedTuple):
