@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -76,6 +77,34 @@ def baseline(files: int, records: int = 30_000, people: int | None = None) -> Pa
         measure(sys.executable, maker, folder, "--files", files, "--records", records, *roster)
         (folder / ".complete").touch()
     return folder
+
+
+def large_baseline(small: bool) -> Path:
+    """The one large input, which several benchmarks share: 40 files, and a roster of their authors."""
+    return baseline(40, 300, 500) if small else baseline(40, 30_000, 10_000)
+
+
+def load_mirror(files: Iterable[Path], study: Path, workers: int) -> Measurement:
+    """The whole `mirror update`, into a new study."""
+    shutil.rmtree(study, ignore_errors=True)
+    study.mkdir(parents=True)
+    (study / "pubharvest.toml").write_text('source = "mirror"\n', encoding="utf-8")
+    return measure(*PUBHARVEST, "--study", study, "mirror", "update", *files, "--workers", workers)
+
+
+def study_of(source: Path) -> Path:
+    """Where the mirror of a whole baseline is kept."""
+    return source.with_name(f"{source.name}-study")
+
+
+def loaded_study(source: Path) -> Path:
+    """A study whose mirror holds all of `source`. One that an earlier benchmark left is completed, not made again."""
+    study = study_of(source)
+    if study.exists():
+        measure(*PUBHARVEST, "--study", study, "mirror", "update", *sorted(source.glob("*.xml.gz")))
+    else:
+        load_mirror(sorted(source.glob("*.xml.gz")), study, os.cpu_count() or 1)
+    return study
 
 
 def pubmed_parser_seconds(files: Iterable[Path]) -> float:

@@ -2,17 +2,17 @@
 
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from benchmarks.harness import (
-    PUBHARVEST,
     WORK,
     Measurement,
-    baseline,
     is_small_run,
+    large_baseline,
+    load_mirror,
     measure,
     print_figures,
     pubmed_parser_seconds,
+    study_of,
 )
 from pubharvest_dagster.mirror.status import mirror_status
 
@@ -25,26 +25,25 @@ BARE_PARSE = (
 )
 
 
-def load(files: list[Path], records_each: int, workers: int) -> tuple[Measurement, int]:
+def load(files: list[Path], records_each: int, workers: int, study: Path = WORK / "load") -> tuple[Measurement, int]:
     """The whole command into an empty mirror, and the mirror's size in bytes."""
-    with TemporaryDirectory(dir=WORK) as study:
-        Path(study, "pubharvest.toml").write_text('source = "mirror"\n', encoding="utf-8")
-        measurement = measure(*PUBHARVEST, "--study", study, "mirror", "update", *files, "--workers", workers)
-        status = mirror_status(Path(study, "mirror"))
+    measurement = load_mirror(files, study, workers)
+    status = mirror_status(study / "mirror")
     if status.records != len(files) * records_each or status.gaps:
         raise SystemExit(f"The load is incomplete: {status}")
     return measurement, status.size
 
 
 def main() -> None:
-    records = 300 if is_small_run(__doc__) else 30_000
-    many = sorted(baseline(10 * FILES, records).glob("*.xml.gz"))
+    small = is_small_run(__doc__)
+    records, source = 300 if small else 30_000, large_baseline(small)
+    many = sorted(source.glob("*.xml.gz"))
     few = many[:FILES]
     peer = pubmed_parser_seconds(few)
     bare = measure(sys.executable, "-c", BARE_PARSE, *few).seconds
     one, size = load(few, records, workers=1)
     two, _ = load(few, records, workers=2)
-    tenfold, _ = load(many, records, workers=2)
+    tenfold, _ = load(many, records, workers=2, study=study_of(source))
 
     def beside_peer(seconds: float) -> str:
         return f"{seconds:.1f} s, {seconds / peer:.2f} of `pubmed_parser`"

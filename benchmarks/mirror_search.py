@@ -1,13 +1,12 @@
 """A roster searched in a mirror of a million records, beside `pubmed_parser` reading one file of 30,000."""
 
-import shutil
 import sys
 
 from benchmarks.harness import (
     PUBHARVEST,
-    WORK,
-    baseline,
     is_small_run,
+    large_baseline,
+    loaded_study,
     measure,
     print_figures,
     pubmed_parser_seconds,
@@ -37,16 +36,12 @@ NARROWED = "{name1}[au] AND {start}:3000[dp] NOT {other}[ad]"
 
 
 def main() -> None:
-    files, each, people = (2, 1_000, 500) if is_small_run(__doc__) else (34, 30_000, 10_000)
-    records = files * each
-    source = baseline(files, each, people)
-    paths = sorted(source.glob("*.xml.gz"))
-    study = WORK / "mirror-search"
-    shutil.rmtree(study, ignore_errors=True)
-    study.mkdir(parents=True)
-    (study / "pubharvest.toml").write_text('source = "mirror"\n', encoding="utf-8")
+    small = is_small_run(__doc__)
+    each, people = (300, 500) if small else (30_000, 10_000)
+    source = large_baseline(small)
+    paths, study = sorted(source.glob("*.xml.gz")), loaded_study(source)
+    records = len(paths) * each
     mirror = (*PUBHARVEST, "--study", study, "mirror")
-    measure(*mirror, "update", *paths)
 
     peer = pubmed_parser_seconds(paths[:1])
     rows = [(f"`pubmed_parser`, one file of {each:,} records", f"{peer:.1f} s", "")]

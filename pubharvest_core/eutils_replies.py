@@ -10,7 +10,9 @@ from pubharvest_core.records.model import Record
 from pubharvest_core.records.reading import parse_records
 
 # `Search Backend failed` opens passing and lasting errors alike, so the lasting ones are looked for first.
-_LASTING = re.compile(r"retstart|wildcards|syntax|invalid|is empty|empty (term|id)|nothing to ?do", re.IGNORECASE)
+_LASTING = re.compile(
+    r"retstart|wildcards|syntax|invalid|parameter is empty|empty (term|id)|nothing to ?do", re.IGNORECASE
+)
 _PASSING = re.compile(
     r"backend|exception|txclient|read failed|eof|resolve|time ?out|timed out|unavailable|try again|unable to obtain",
     re.IGNORECASE,

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, islice
 from typing import Any
 
 import duckdb
@@ -16,8 +17,8 @@ from pubharvest_dagster.study.folder import Study
 
 log = logging.getLogger(__name__)
 
-_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
-_ROWS_AT_ONCE = 10_000
+# A PIVOT is a MULTI statement.
+_READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)
 
 
 @contextmanager
@@ -27,21 +28,15 @@ def run_query(study: Study, query: str) -> Iterator[tuple[list[str], Iterator[tu
         _add_views(connection, study)
         try:
             statements = connection.extract_statements(query)
-            # A PIVOT is preceded by a statement that DuckDB makes up, which has no text.
-            if not statements or any(part.type not in _READING and part.query.strip() for part in statements):
+            result = connection.sql(query) if statements and all(part.type in _READING for part in statements) else None
+            if result is None:
                 raise InputError("`pubharvest sql` only reads: give it a query, such as SELECT * FROM People.")
-            result = connection.sql(query)
-            as_text = result.project("COLUMNS(*)::VARCHAR")
-            first_rows = as_text.fetchmany(_ROWS_AT_ONCE)
-            yield result.columns, _all_rows(first_rows, as_text)
+            rows = result.project("COLUMNS(*)::VARCHAR").iter_rows()
+            # Most errors come with the first row, and should come before the header is printed.
+            first_row = list(islice(rows, 1))
+            yield result.columns, chain(first_row, rows)
         except duckdb.Error as error:
             raise InputError(f"The query failed. {error}") from None
-
-
-def _all_rows(rows: list[tuple[Any, ...]], result: duckdb.DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
-    while rows:
-        yield from rows
-        rows = result.fetchmany(_ROWS_AT_ONCE)
 
 
 def _add_views(connection: Connection, study: Study) -> None:

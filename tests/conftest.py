@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support import IS_FULL_RUN
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=100, suppress_health_check=list(HealthCheck)
 )
@@ -53,7 +55,7 @@ def eutils(monkeypatch):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield
-    if report.skipped and os.environ.get("PUBHARVEST_TEST_NO_SKIPS"):
+    if report.skipped and IS_FULL_RUN:
         report.outcome = "failed"
         report.longrepr = f"No test may skip here: {report.longrepr}"
     return report

@@ -56,7 +56,7 @@ def run_harvest(study: "Study", setnbs: Sequence[str] = (), only_failed: bool = 
     from pubharvest_dagster.orchestration.jobs import people_config
 
     job = "refresh" if refresh else "retry_failed" if only_failed else "harvest"
-    succeeded, observer = _run(study, job, people_config(list(setnbs), only_failed=only_failed, refresh=refresh))
+    succeeded, observer = _run(study, job, people_config(setnbs, only_failed=only_failed, refresh=refresh))
     with reading(study.database) as connection:
         after = person_states(connection)
     if refresh:

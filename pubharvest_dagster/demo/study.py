@@ -12,20 +12,19 @@ from pubharvest_dagster.demo.fiction import JOURNAL_WEIGHTS, ROSTER, fictional_p
 from pubharvest_dagster.mirror.loading import Load, load
 from pubharvest_dagster.mirror.sources import record_files
 from pubharvest_dagster.study.creation import create_study
-from pubharvest_dagster.study.folder import SETTINGS_FILE, Study, open_study
+from pubharvest_dagster.study.folder import FICTION_NOTICE_FILE, SETTINGS_FILE, Study, open_study
 
-_NOTICE_FILE = "FICTIONAL.txt"
 _NOTICE = "`pubharvest demo` made this study. Its people, papers, journals and grants are all fictional.\n"
 
 
 def make_demo(folder: Path) -> Study:
     """A demo that is there already is used as it stands, with any edits."""
-    if folder.exists() and any(folder.iterdir()) and not (folder / _NOTICE_FILE).exists():
+    if folder.exists() and any(folder.iterdir()) and not (folder / FICTION_NOTICE_FILE).exists():
         raise InputError(f"{folder.resolve()} holds other files. Name a new folder: `pubharvest demo DIR`.")
     records, article = folder / "fictional-records.xml", folder / "fictional-article.xml"
     if not (folder / SETTINGS_FILE).exists():
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / _NOTICE_FILE).write_text(_NOTICE, encoding="utf-8")
+        (folder / FICTION_NOTICE_FILE).write_text(_NOTICE, encoding="utf-8")
         _write_sources(records, article)
         files = {"people": folder / "people.csv", "journal_weights": folder / "weights.csv"}
         _write_csv(files["people"], ROSTER)

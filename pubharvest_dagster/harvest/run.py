@@ -12,6 +12,8 @@ from contextlib import AbstractContextManager, closing
 import pyarrow as pa
 
 from pubharvest_dagster.clock import utc_now
+from pubharvest_dagster.harvest.mirror_source import MirrorSource
+from pubharvest_dagster.harvest.pubmed_source import PubMedSource
 from pubharvest_dagster.harvest.selection import Selection
 from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Source, Wanted
 from pubharvest_dagster.progress import Progress
@@ -33,6 +35,12 @@ _BATCH_RECORDS = 4096
 _BATCH_SECONDS = 1.0
 # The database stays free, for `status` and `sql`, at least this many times as long as a commit held it.
 _FREE_TIME_FACTOR = 3
+
+
+def source_of(study: Study, progress: Progress) -> Source:
+    if study.settings.source == "mirror":
+        return MirrorSource(study.mirror_folder, study.settings.max_hits, progress)
+    return PubMedSource(study.settings, progress)
 
 
 def harvest_turn(study: Study) -> AbstractContextManager[None]:

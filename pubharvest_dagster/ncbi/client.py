@@ -11,7 +11,14 @@ from typing import NamedTuple, TypeVar
 from urllib.parse import urlencode, urlsplit
 
 import requests
-from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential_jitter
+from tenacity import (
+    RetryCallState,
+    Retrying,
+    retry_if_exception_type,
+    stop_after_attempt,
+    wait_exponential,
+    wait_random,
+)
 
 from pubharvest_core.errors import InputError, PubharvestError
 from pubharvest_core.eutils_replies import PassingError, RejectedError, ServiceError, error_in
@@ -85,7 +92,7 @@ class Client:
         retrying = Retrying(
             retry=retry_if_exception_type(PassingError),
             stop=stop_after_attempt(min(attempts or self._settings.attempts, self._settings.attempts)),
-            wait=wait_exponential_jitter(wait, _LONGEST_BACKOFF_SECONDS, jitter=wait),
+            wait=wait_exponential(wait, _LONGEST_BACKOFF_SECONDS) + wait_random(0, wait),
             sleep=self._sleep,
             before_sleep=self._log_retry,
             reraise=True,

@@ -27,7 +27,7 @@ Answer = TypeVar("Answer")
 FETCH_BATCH = 400
 _DEFAULT_URL = "https://eutils.ncbi.nlm.nih.gov/entrez/eutils/"
 _SEARCH_CAP = 9_999
-_PMID_CEILING = 99_999_999
+_PMID_CEILING = 999_999_999
 # Requests so small that only an outage fails them.
 _PROBES: dict[str, tuple[Mapping[str, object], Callable[[bytes], object]]] = {
     "esearch": ({"term": "1[uid]", "retmax": 0}, parse_search_reply),
@@ -69,7 +69,7 @@ class PubMed:
     def search(self, term: str, max_hits: int) -> SearchReply:
         """With all its PMIDs, sorted; with none if there are more than `max_hits`."""
         first = self._search_once(term)
-        pmids = [] if first.total > max_hits else sorted(set(self._all_pmids(term, first, 1, _PMID_CEILING)))
+        pmids = [] if first.total > max_hits else self._all_pmids(term, first, 1, max([_PMID_CEILING, *first.pmids]))
         if first.total <= max_hits and len(pmids) != first.total:
             raise PassingError(f"it counted {first.total:,} hits but listed {len(pmids):,}")
         warnings = tuple(redacted(warning, self._key) for warning in first.warnings)

@@ -67,9 +67,10 @@ def input_files_sensor(context: SensorEvaluationContext, store: StudyStore) -> S
     except PubharvestError as error:
         return SensorResult(skip_reason=str(error))
     # The first tick usually finds everything in place.
-    is_in_place = is_stored and not (added or removed or context.cursor)
+    if is_stored and not (added or removed or context.cursor):
+        return SensorResult(skip_reason="The partitions follow the input files.", cursor=files.digest)
     return SensorResult(
-        run_requests=[] if is_in_place else [RunRequest()],
+        run_requests=[RunRequest()],
         dynamic_partitions_requests=[
             PEOPLE_PARTITIONS.build_add_request(added[:_KEYS_PER_TICK]),
             PEOPLE_PARTITIONS.build_delete_request(removed[:_KEYS_PER_TICK]),

@@ -25,7 +25,7 @@ class QuickSqliteEventLogStorage(ConsolidatedSqliteEventLogStorage):
     @functools.cached_property
     def _engine(self) -> sqlalchemy.Engine:
         engine = sqlalchemy.create_engine(
-            sqlalchemy.URL.create("sqlite", database=self.get_db_path()),
+            sqlalchemy.URL.create("sqlite", database=self.get_db_path()),  # type: ignore[no-untyped-call]
             connect_args={"timeout": _BUSY_SECONDS, "check_same_thread": False},
             max_overflow=-1,
         )

@@ -8,11 +8,8 @@ from dagster import DagsterInstance, Failure, MetadataValue
 from pubharvest_core.errors import PubharvestError
 from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster.clock import utc_now
-from pubharvest_dagster.harvest.mirror_source import MirrorSource
-from pubharvest_dagster.harvest.pubmed_source import PubMedSource
-from pubharvest_dagster.harvest.run import harvest
+from pubharvest_dagster.harvest.run import harvest, source_of
 from pubharvest_dagster.harvest.selection import Selection
-from pubharvest_dagster.harvest.source import Source
 from pubharvest_dagster.ncbi.client import OutageError
 from pubharvest_dagster.orchestration.partition_status import PartitionStatus
 from pubharvest_dagster.orchestration.report_step import log_reports
@@ -40,7 +37,9 @@ def harvest_selection(step: Step, selection: Selection) -> list[PersonState]:
     selection.check(_people(step))
     stop: PubharvestError | None = None
     try:
-        harvest(step.study, _source(step), selection, step.observer.progress, status.show)
+        harvest(
+            step.study, source_of(step.study, step.observer.progress), selection, step.observer.progress, status.show
+        )
     except DatabaseBusyError:
         raise
     except OutageError as error:
@@ -79,13 +78,6 @@ def people_failure(failed: Sequence[PersonState]) -> Failure:
 def _people(step: Step) -> list[PersonState]:
     with step.store.read() as connection:
         return person_states(connection)
-
-
-def _source(step: Step) -> Source:
-    settings, progress = step.study.settings, step.observer.progress
-    if settings.source == "mirror":
-        return MirrorSource(step.study.mirror_folder, settings.max_hits, progress)
-    return PubMedSource(settings, progress)
 
 
 def _start_of(instance: DagsterInstance, run_id: str) -> datetime:

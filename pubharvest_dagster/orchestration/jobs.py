@@ -5,6 +5,7 @@ partitioned assets they would ask for a range before they could be launched, so 
 assets' steps and log the same materializations.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from dagster import (
@@ -89,14 +90,14 @@ def fail_if_anyone_failed(context: OpExecutionContext, config: Scope) -> None:
         raise people_failure(failed)
 
 
-def people_config(setnbs: list[str] | None = None, **options: bool) -> dict[str, Any]:
+def people_config(setnbs: Sequence[str], **options: bool) -> dict[str, Any]:
     """The run config of the three jobs below."""
-    scope = {"setnbs": setnbs or []}
+    scope = {"setnbs": list(setnbs)}
     return {"ops": {"search_and_fetch": {"config": scope | options}, "fail_if_anyone_failed": {"config": scope}}}
 
 
 def _people_job(name: str, description: str, **options: bool) -> JobDefinition:
-    @job(name=name, description=description, config=people_config(**options))
+    @job(name=name, description=description, config=people_config((), **options))
     def people_job() -> None:
         ready = load_input_tables()
         reported = write_report_files(search_and_fetch(sync_mirror(ready) if options.get("refresh") else ready))

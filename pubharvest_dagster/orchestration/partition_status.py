@@ -5,6 +5,7 @@ materialization, and a failure as a plan in a run that is going to fail.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from dagster import (
     AssetKey,
@@ -82,7 +83,7 @@ class PartitionStatus:
 
     def _show_success(self, person: PersonState) -> None:
         key, counted = partition_key(person.setnb), person.verdicts.get("counted", 0)
-        metadata = {
+        metadata: dict[str, Any] = {
             "dagster/partition_row_count": counted,
             "hits": sum(person.verdicts.values()),
             **person.verdicts,

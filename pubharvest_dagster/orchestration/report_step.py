@@ -1,6 +1,7 @@
 """Writing the reports within a run, and telling Dagster of them and of their checks."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from dagster import AssetCheckEvaluation, AssetCheckSeverity, AssetMaterialization, MetadataValue
 from tabulate import tabulate
@@ -26,7 +27,7 @@ def log_reports(step: Step) -> ReportSet:
     """For steps that are not the reports' own asset."""
     reports = publish(step)
     for event in report_events(reports):
-        step.context.log_event(event)
+        step.context.log_event(event)  # type: ignore[arg-type]  # it takes evaluations too
     return reports
 
 
@@ -42,7 +43,7 @@ def report_events(reports: ReportSet) -> list[AssetMaterialization | AssetCheckE
 def materialization(report: Written) -> AssetMaterialization:
     rows = [[_as_markdown(value) for value in row[:_PREVIEW_COLUMNS]] for row in report.first_rows]
     preview = tabulate(rows, report.table.column_names[:_PREVIEW_COLUMNS], "github", disable_numparse=True)
-    metadata = {
+    metadata: dict[str, Any] = {
         "path": MetadataValue.path(report.path),
         "dagster/row_count": report.row_count,
         "dagster/column_schema": column_schema(report.table),

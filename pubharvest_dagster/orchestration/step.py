@@ -28,7 +28,7 @@ class Step:
 
     def retry_if_allowed(self, reason: str) -> None:
         """Hand the step to its retry policy. Returns if this was the last attempt."""
-        policy = self.context.retry_policy
+        policy = self.context.op_def.retry_policy
         if policy and self.context.retry_number < policy.max_retries:
             logging.getLogger(__name__).warning("%s Trying again.", reason)
             raise Failure(reason)

@@ -1,6 +1,7 @@
 """Dagster's webserver and daemon on one study, on loopback."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -10,7 +11,6 @@ from contextlib import contextmanager, suppress
 
 import psutil
 import requests
-from dagster._utils.interrupts import setup_interrupt_handlers
 from dagster_shared.ipc import interrupt_ipc_subprocess, open_ipc_subprocess
 from filelock import FileLock, Timeout
 
@@ -39,7 +39,9 @@ def running_ui(study: Study, port: int | None) -> Iterator[tuple[str, "subproces
         with open_instance(study) as instance, reading(study.database) as connection:
             follow_roster(instance, roster_ids(connection))
             fail_abandoned_runs(instance)
-        setup_interrupt_handlers()  # so that SIGTERM, like Ctrl-C, reaches the `finally` below
+        # However the command is told to end, even as a background job, it reaches the `finally` below.
+        for name in {"SIGINT", "SIGTERM", "SIGBREAK"} & set(dir(signal)):
+            signal.signal(getattr(signal, name), signal.default_int_handler)
         process = _start(study, port)
         try:
             address = f"http://{_HOST}:{port}"

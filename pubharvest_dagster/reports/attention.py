@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from pubharvest_core.errors import PubharvestError
 from pubharvest_core.prose import some_of
 from pubharvest_core.report_columns import count_columns, parse_sections
 from pubharvest_core.schema import quote_name
+from pubharvest_dagster.mirror.snapshot import open_snapshot
 from pubharvest_dagster.reports.queries import report_sql, rows_of
 from pubharvest_dagster.reports.tables import people_table
 from pubharvest_dagster.storage.duckdb_files import Connection
 from pubharvest_dagster.store.crediting import stored_bins
 from pubharvest_dagster.store.database import fact
-from pubharvest_dagster.study.settings import Settings
+from pubharvest_dagster.study.folder import Study
 
 
 class Offender(NamedTuple):
@@ -29,7 +31,7 @@ class Audit(NamedTuple):
 
     name: str
     problem: str
-    find: Callable[[Connection, Settings], list[Offender]]
+    find: Callable[[Connection, Study], list[Offender]]
     about_people: bool = True
     is_error: bool = False
 
@@ -42,35 +44,49 @@ class Finding(NamedTuple):
         return f"{self.audit.problem}: {some_of(self.offenders, limit, '; ')}"
 
 
-def _query(name: str) -> Callable[[Connection, Settings], list[Offender]]:
+def _query(name: str) -> Callable[[Connection, Study], list[Offender]]:
     return lambda connection, _: list(map(Offender._make, connection.execute(report_sql(f"audit_{name}")).fetchall()))
 
 
-def _sums_that_differ(connection: Connection, settings: Settings) -> list[Offender]:
+def _sums_that_differ(connection: Connection, study: Study) -> list[Offender]:
     """Read from the People report itself, which must have been built on this connection."""
-    names = [quote_name(count.name) for count in count_columns(parse_sections(settings.sections)) if not count.weighted]
+    names = [
+        quote_name(count.name) for count in count_columns(parse_sections(study.settings.sections)) if not count.weighted
+    ]
     sections = [names[start : start + 6] for start in range(0, len(names), 6)]
     differs = " OR ".join(f"{total} <> {' + '.join(positions)}" for total, *positions in sections)
     query = report_sql("audit_sums").format(
-        report=rows_of(people_table(settings.sections)),
+        report=rows_of(people_table(study.settings.sections)),
         differs=differs,
-        total="sum(pubcount)" if "all" in settings.sections else "NULL",
+        total="sum(pubcount)" if "all" in study.settings.sections else "NULL",
     )
     return list(map(Offender._make, connection.execute(query).fetchall()))
 
 
-def _unlisted_types(connection: Connection, _: Settings) -> list[Offender]:
+def _unlisted_types(connection: Connection, _: Study) -> list[Offender]:
     bins = stored_bins(connection)
     counts = connection.execute(report_sql("audit_types")).fetchall()
     return [Offender(name, f"on {count:,} of the hits") for name, count in counts if bins.is_unlisted(name)]
 
 
-def _unweighted_journals(connection: Connection, settings: Settings) -> list[Offender]:
+def _unweighted_journals(connection: Connection, study: Study) -> list[Offender]:
     query = report_sql("audit_journals").format(weighted_credit=report_sql("weighted_credit"))
-    return list(map(Offender._make, connection.execute(query).fetchall())) if settings.journal_weights else []
+    return list(map(Offender._make, connection.execute(query).fetchall())) if study.settings.journal_weights else []
 
 
-def _input_warnings(connection: Connection, _: Settings) -> list[Offender]:
+def _behind_the_mirror(connection: Connection, study: Study) -> list[Offender]:
+    if study.settings.source != "mirror":
+        return []
+    try:
+        with open_snapshot(study.mirror_folder) as snapshot:
+            state = snapshot.state
+    except PubharvestError:
+        return []  # the reports do not need the mirror
+    query = "SELECT setnb, '' FROM roster JOIN searches USING (search_id) WHERE source_state <> ? ORDER BY roster_row"
+    return list(map(Offender._make, connection.execute(query, [state]).fetchall()))
+
+
+def _input_warnings(connection: Connection, _: Study) -> list[Offender]:
     return [Offender(warning, "") for warning in fact(connection, "input_warnings") or ()]
 
 
@@ -92,6 +108,11 @@ AUDITS = (
     NO_ORPHAN_ROWS,
     EVERYONE_HARVESTED,
     SEARCHES_AS_WRITTEN,
+    Audit(
+        "mirror_is_unchanged",
+        "The mirror has changed, and `harvest --refresh` would search it again for",
+        _behind_the_mirror,
+    ),
     Audit("inputs_are_clean", "In the input files", _input_warnings, about_people=False),
     HITS_BRING_CREDIT,
     Audit("searches_find_something", "No hits, so check the query of", _query("no_hits")),
@@ -103,5 +124,5 @@ AUDITS = (
 )
 
 
-def find_problems(connection: Connection, settings: Settings) -> list[Finding]:
-    return [Finding(audit, offenders) for audit in AUDITS if (offenders := audit.find(connection, settings))]
+def find_problems(connection: Connection, study: Study) -> list[Finding]:
+    return [Finding(audit, offenders) for audit in AUDITS if (offenders := audit.find(connection, study))]

@@ -73,7 +73,7 @@ def _draft(connection: Connection, study: Study, formats: list[str], drafts: Pat
         tables.append(ROLES)
     except (PubharvestError, OSError) as error:
         log.warning("roles.csv is left out: %s", error)
-    findings = find_problems(connection, study.settings)
+    findings = find_problems(connection, study)
     for table in tables:
         for suffix in formats:
             FORMAT_WRITERS[suffix](connection, table, drafts / f"{table.name}.{suffix}")

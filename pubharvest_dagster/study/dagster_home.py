@@ -35,7 +35,7 @@ def prepare_dagster_home(study: Study) -> None:
         stored = yaml.safe_load(instance_file.read_bytes()) if instance_file.exists() else None
     except yaml.YAMLError as error:
         raise InputError(f"{instance_file} cannot be read. Mend it, or delete it for the defaults. {error}") from None
-    config = dict(stored or _INSTANCE)
+    config: dict[str, Any] = dict(stored or _INSTANCE)
     if config.get("event_log_storage", {}).get("class") == _EVENT_STORAGE["class"]:
         config["event_log_storage"] = {**_EVENT_STORAGE, "config": {"base_dir": str(home / "events")}}
     if config != stored:

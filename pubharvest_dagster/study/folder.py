@@ -9,6 +9,7 @@ from pubharvest_dagster.study.settings import Settings, read_settings
 
 SETTINGS_FILE = "pubharvest.toml"
 MANIFEST_FILE = "manifest.json"
+FICTION_NOTICE_FILE = "FICTIONAL.txt"
 HOME_VARIABLE = "PUBHARVEST_HOME"
 
 
@@ -40,6 +41,10 @@ class Study:
     @property
     def decisions_file(self) -> Path:
         return self.folder / "decisions.csv"
+
+    @property
+    def is_fictional(self) -> bool:
+        return (self.folder / FICTION_NOTICE_FILE).exists()
 
     @property
     def mirror_folder(self) -> Path:

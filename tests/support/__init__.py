@@ -1,1 +1,6 @@
 """Builders, stand-ins and other helpers that tests and benchmarks share."""
+
+import os
+
+# A full run takes the tests that need a browser or PostgreSQL too, and lets none skip.
+IS_FULL_RUN = bool(os.environ.get("PUBHARVEST_TEST_FULL"))

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from tests.support import IS_FULL_RUN
+
 DESKTOP = {"width": 1440, "height": 900}
 PHONE = {"width": 390, "height": 844}
 _NO_BACKGROUND_REQUESTS = (
@@ -19,8 +21,8 @@ _NO_BACKGROUND_REQUESTS = (
 @contextmanager
 def browser_page(viewport=DESKTOP):
     executable = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not executable:
-        pytest.skip("needs chromium on PATH")
+    if not (IS_FULL_RUN and executable):
+        pytest.skip("needs a browser: put chromium on PATH and set PUBHARVEST_TEST_FULL=1")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

@@ -61,7 +61,8 @@ class Response(NamedTuple):
 
 def error_reply(request, message, status=200):
     root = "eSearchResult" if request.utility == "esearch" else "eFetchResult"
-    return Response(f'<?xml version="1.0" ?>\n<{root}><ERROR>{escape(message)}</ERROR></{root}>', status)
+    prologue = SEARCH_PROLOGUE if request.utility == "esearch" else '<?xml version="1.0" ?>\n'
+    return Response(f"{prologue}<{root}><ERROR>{escape(message)}</ERROR></{root}>", status)
 
 
 def _json_error(request, message, status, headers=()):
@@ -107,6 +108,7 @@ class EutilsServer:
         self.unknown_words = {}
         self.requests = []
         self.refused = 0
+        self.failures_served = []
         self._records, self._xml = {}, {}
         self._arrivals = deque()
         self._lock, self._closing = threading.Lock(), threading.Event()
@@ -148,6 +150,7 @@ class EutilsServer:
             if chance.random() >= share:
                 return None
             kinds.rotate()
+            self.failures_served.append(kinds[0])
             return kinds[0]
 
         self.fail = fail

@@ -12,6 +12,8 @@ from urllib.parse import quote
 
 import pytest
 
+from tests.support import IS_FULL_RUN
+
 USER = "miner"
 PASSWORD = "s3cret@pa/ss"
 
@@ -53,8 +55,8 @@ def free_port():
 def postgres_cluster():
     pytest.importorskip("psycopg", reason="needs psycopg: install the extra `postgres`")
     initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-    if not initdb:
-        pytest.skip("needs a PostgreSQL server: initdb on PATH or in /usr/lib/postgresql")
+    if not (IS_FULL_RUN and initdb):
+        pytest.skip("needs PostgreSQL: have initdb on PATH or in /usr/lib/postgresql, and set PUBHARVEST_TEST_FULL=1")
     programs, port = Path(initdb).resolve().parent, free_port()
     # Not pytest's folder, which only we may enter: PostgreSQL refuses to run as root.
     with tempfile.TemporaryDirectory(prefix="pubharvest-pg-") as name, pytest.MonkeyPatch.context() as patch:

@@ -18,7 +18,6 @@ from pubharvest_dagster.study.folder import Study
 
 OVERVIEW_FILE = "index.html"
 
-_FICTION_NOTICE_FILE = "FICTIONAL.txt"
 # A page on disk cannot import modules, so these are joined into one script.
 _SCRIPTS = ("elements.js", "data.js", "plot.js", "roster.js", "person.js", "main.js")
 _COMPRESSION_LEVEL = 3
@@ -32,7 +31,7 @@ def write_overview(connection: Connection, study: Study, findings: list[Finding]
         style_hash=_hash(style),
         script=script,
         script_hash=_hash(script),
-        is_fictional=(study.folder / _FICTION_NOTICE_FILE).exists(),
+        is_fictional=study.is_fictional,
         blocks=((name, _packed(text)) for name, text in data_blocks(connection, study.settings, findings)),
     )
     with path.open("w", encoding="utf-8", newline="\n") as file:

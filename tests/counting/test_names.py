@@ -1,0 +1,58 @@
+import pytest
+
+from pubharvest_core.counting.names import Names
+from pubharvest_core.records.model import Contributor
+
+
+def listed(surname, initials=None, suffix=None):
+    return Contributor(1, "", surname, None, initials, suffix)
+
+
+@pytest.mark.parametrize(
+    ("typed", "author"),
+    [
+        ("smith jj", ("Smith", "JJ")),
+        ("Smith, J.J.", ("Smith", "JJ")),
+        ("SMITH J J", ("Smith", "JJ")),
+        ("Smith, J.J., Jr.", ("Smith", "JJ", "Jr")),
+        ("smith j iii", ("Smith", "J", "3rd")),
+        ("muller a", ("Müller", "Å")),
+        ("Mu\u0308ller Ø", ("Muller", "O")),
+        ("strauss l", ("Strauß", "Ł")),
+        ("obrien p", ("O'Brien", "P")),
+        ("O’Brien P", ("O Brien", "P")),
+        ("garcia lopez jp", ("García-López", "JP")),
+        ("Garcia-Lopez, J.-P.", ("Garcia Lopez", "JP")),
+        ("malm jr", ("Malm", "JR")),
+        ("van dyke jr", ("Van Dyke", "JR")),
+        ("Van Dyke, J.R.", ("Van Dyke", "JR")),
+        ("candel mde l", ("Candel", "Mde L")),
+        ("ferrer i a", ("Ferrer i", "A")),
+        ("o j", ("O", "J")),
+        ("cher", ("Cher",)),
+    ],
+)
+def test_these_match(typed, author):
+    assert Names([typed]).matches(listed(*author))
+
+
+@pytest.mark.parametrize(
+    ("typed", "author"),
+    [
+        ("smith jj", ("Smith", "JJ", "Jr")),
+        ("smith jj", ("Smith", "J")),
+        ("smith j", ("Smith", "JJ")),
+        ("smith j jr", ("Smith", "J")),
+        ("smith j jr", ("Smith", "JJR")),
+        ("smith", ("Smith", "J")),
+        ("li na", ("Lin", "A")),
+        ("Li, N.A.", ("Lin", "A")),
+        ("li n a", ("Lin", "A")),
+        ("li n", ("Lin",)),
+        ("li n jr", ("Lin", "JR")),
+        ("mueller a", ("Müller", "A")),
+        ("*", ("Smith", "J")),
+    ],
+)
+def test_these_do_not(typed, author):
+    assert not Names([typed]).matches(listed(*author))

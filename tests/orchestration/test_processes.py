@@ -1,0 +1,55 @@
+"""Separate processes on one study: `dagster job execute`, and runs that overlap."""
+
+import os
+import subprocess
+import sys
+import threading
+
+from tests.support.crowd import clean_reports, papers, roster
+from tests.support.orchestration import shown
+from tests.support.studies import TestStudy, person
+
+
+def job_execute(study, job, **environment):
+    command = [sys.executable, "-m", "dagster", "job", "execute", "-m", "pubharvest_dagster.definitions", "-j", job]
+    environment = {**os.environ, "PUBHARVEST_HOME": str(study.folder), **environment}
+    return subprocess.run(
+        command, env=environment, cwd=study.folder.parent, capture_output=True, check=False
+    ).returncode
+
+
+def test_each_job_runs_with_no_tags_or_config(study, tmp_path, eutils, bell_fails):
+    own_instance = {"DAGSTER_HOME": str(study.opened.dagster_home)}
+    assert job_execute(study, "harvest") != 0
+    assert study.credited("A") == [1]
+    assert job_execute(study, "reports", **own_instance) != 0
+    assert shown(study) == study.states()
+    bell_fails()
+    assert job_execute(study, "retry_failed", **own_instance) == 0
+    assert job_execute(study, "refresh") == 0
+
+    twin = TestStudy.create(tmp_path / "twin", person("A", "ames a"), person("B", "bell b"), person("C", "cole c"))
+    twin.run("harvest")
+    assert study.classic_reports() == twin.classic_reports()
+
+
+def test_two_harvests_at_once_end_as_one_and_status_answers_meanwhile(tmp_path, eutils):
+    eutils.add(*papers(12))
+    study = TestStudy.create(tmp_path / "twice", *roster(12), timeout=60)
+    searching, go_on = threading.Event(), threading.Event()
+
+    def hold_back(request):
+        searching.set()
+        go_on.wait(60)
+
+    eutils.routes.append(hold_back)
+    with study.start("harvest") as one, study.start("harvest") as other:
+        assert searching.wait(120)
+        assert study.status()["pending"] == 12
+        assert study.run("sql", "SELECT count(*) AS n FROM People").stdout == "n\n12\n"
+        go_on.set()
+        outputs = [process.communicate()[0] for process in (one, other)]
+    assert (one.returncode, other.returncode) == (0, 0), outputs
+    assert len(eutils.calls("esearch")) == 12
+    assert study.classic_reports() == clean_reports(tmp_path / "once", 12)
+    assert shown(study) == study.states()

@@ -1,0 +1,97 @@
+"""The real webserver and daemon, through `pubharvest ui` and a browser."""
+
+import re
+import time
+from datetime import UTC, datetime, timedelta
+
+import psutil
+from playwright.sync_api import expect
+
+from pubharvest_dagster.orchestration.instance import open_instance
+from tests.support.browser import browser_page
+from tests.support.orchestration import shown
+from tests.support.records import article
+
+PATIENCE_SECONDS = 240
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(1)
+
+
+def launch(page, url, choice=None):
+    page.goto(url)
+    page.get_by_role("button", name="Materialize").first.click()
+    if choice:
+        page.get_by_role("button", name=choice, exact=True).click()
+    page.get_by_role("button", name=re.compile("^Launch")).click()
+
+
+def expect_partitions(page, address, failed, materialized):
+    page.goto(f"{address}/assets/publications?view=partitions&partition=B")
+    expect(page.get_by_text(f"Failed ({failed})")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text(f"Materialized ({materialized})")).to_be_visible()
+
+
+def test_a_failed_partition_is_rerun_and_the_schedule_brings_a_new_record(study, eutils, bell_fails, tmp_path):
+    """One test, since starting Dagster takes longer than either half."""
+    study.set(refresh_time=f"{datetime.now(UTC) - timedelta(minutes=2):%H:%M}", refresh_zone="UTC")
+    with browser_page() as page, study.start("ui") as ui:
+        page.set_default_timeout(60_000)
+        try:
+            address = next(found[0] for line in ui.stdout if (found := re.search(r"http://127\.0\.0\.1:\d+", line)))
+            with open_instance(study.opened) as instance:
+
+                def runs_have_ended(count):
+                    runs = instance.get_runs()
+                    return len(runs) == count and all(run.is_finished for run in runs)
+
+                launch(page, f"{address}/assets/publications", "All")
+                wait_until(lambda: runs_have_ended(1))
+                expect_partitions(page, address, failed=1, materialized=2)
+                page.screenshot(path=tmp_path / "failed.png")
+                page.get_by_role("button", name="View all historical events").click()
+                expect(page.get_by_text("PubMed rejected the query").first).to_be_visible()
+                page.screenshot(path=tmp_path / "reason.png")
+                assert study.credited("A") == [1]
+
+                bell_fails()
+                launch(page, f"{address}/assets/publications?view=partitions&partition=B")
+                wait_until(lambda: runs_have_ended(2))
+                expect_partitions(page, address, failed=0, materialized=3)
+                page.screenshot(path=tmp_path / "recovered.png")
+                assert [request.term for request in eutils.calls("esearch")] == ["(bell b[au]) AND english [la]"]
+
+                eutils.add(article(4, ["Cole C"]))
+                page.goto(f"{address}/locations/pubharvest/schedules/nightly_refresh")
+                page.get_by_role("switch").or_(page.get_by_role("checkbox")).first.dispatch_event("click")
+                wait_until(lambda: nightly_state(instance))
+                backdate(instance)
+                wait_until(lambda: runs_have_ended(3))
+                assert instance.get_runs(limit=1)[0].tags["dagster/schedule_name"] == "nightly_refresh"
+                assert study.credited("C") == [2, 4]
+
+                study.write("people.csv", ["setnb", "name1", "medline_search1"], ["New", "new n", "new n[au]"])
+                wait_until(lambda: runs_have_ended(4))
+                assert shown(study, instance) == {"New": "pending"}
+            started = psutil.Process(ui.pid).children(recursive=True)
+        finally:
+            ui.terminate()
+        assert ui.wait(60) == 0
+    assert len(started) >= 3
+    assert [process for process in started if process.is_running() and process.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def nightly_state(instance):
+    return next((state for state in instance.all_instigator_state() if state.name == "nightly_refresh"), None)
+
+
+def backdate(instance):
+    """As if the schedule had been turned on before its time, so that the daemon finds a tick due."""
+    state = nightly_state(instance)
+    instance.update_instigator_state(
+        state.with_data(state.instigator_data._replace(start_timestamp=time.time() - 3600))
+    )

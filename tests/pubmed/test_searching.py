@@ -1,0 +1,128 @@
+import datetime as dt
+
+import pytest
+
+from pubharvest_dagster.ncbi.eutils import FETCH_BATCH
+from tests.support.eutils_server import API_KEY, Response
+from tests.support.records import article
+from tests.support.studies import TestStudy, person
+
+
+def test_requests_are_posted_compressed_and_signed(tmp_path, eutils):
+    eutils.add(article(1))
+    TestStudy.create(tmp_path, person("A", "ames a"), email="me@example.org").harvest()
+    assert [request.utility for request in eutils.requests] == ["esearch", "efetch"]
+    for request in eutils.requests:
+        assert (request.method, request.headers["Accept-Encoding"]) == ("POST", "gzip")
+        assert [request.parameters[name] for name in ("tool", "email", "api_key")] == [
+            "pubharvest",
+            "me@example.org",
+            API_KEY,
+        ]
+
+
+def test_the_key_can_come_from_a_file(tmp_path, eutils, monkeypatch):
+    (tmp_path / "key").write_text(f"{API_KEY}\r\n", encoding="utf-16")
+    monkeypatch.delenv("NCBI_API_KEY")
+    monkeypatch.setenv("NCBI_API_KEY_FILE", str(tmp_path / "key"))
+    TestStudy.create(tmp_path / "study", person("A", "ames a")).harvest()
+    assert eutils.requests[0].parameters["api_key"] == API_KEY
+
+
+def test_equal_queries_are_searched_once_and_records_are_fetched_once_in_one_batch(tmp_path, eutils):
+    eutils.add(*(article(pmid, ["Ames A", "Bell B"]) for pmid in (1, 2)), article(3, ["Cole C"]))
+    people = [person("A", "ames a"), person("A again", "ames a"), person("B", "bell b"), person("C", "cole c")]
+    study = TestStudy.create(tmp_path, *people)
+    study.harvest()
+    assert len(eutils.calls("esearch")) == 3
+    assert [sorted(request.pmids) for request in eutils.calls("efetch")] == [[1, 2, 3]]
+    assert study.credited("A again") == [1, 2]
+
+
+def test_a_search_of_any_size_stores_exactly_its_hits(tmp_path, eutils):
+    sizes = (0, 1, FETCH_BATCH, 9_999, 10_000, 25_000)
+    pmids = range(7, 7 + 3 * max(sizes), 3)
+    eutils.add(*map(article, pmids))
+    eutils.known_hits = {f"size{size}[ti]": pmids[:size] for size in sizes}
+    study = TestStudy.create(
+        tmp_path, *(person(str(size), "ames a", query=f"size{size}[ti]") for size in sizes), timeout=60
+    )
+    study.harvest()
+    assert {row["setnb"]: (int(row["hits"]), int(row["counted"])) for row in study.rows("coverage")} == {
+        str(size): (size, size) for size in sizes
+    }
+    assert study.query("SELECT count(*) FROM records") == [(25_000,)]
+
+
+def test_a_list_that_does_not_add_up_to_the_count_fails(tmp_path, eutils):
+    short = "<eSearchResult><Count>5</Count><IdList><Id>1</Id><Id>2</Id></IdList></eSearchResult>"
+    eutils.add(article(1), article(2))
+    eutils.fail = lambda request: Response(short) if request.term.endswith("[la]") else None
+    study = TestStudy.create(tmp_path, person("A", "ames a"))
+    study.harvest()
+    assert "counted 5 hits but listed 2" in study.coverage("A")["error"]
+
+
+def test_too_many_hits_fail_the_person_with_the_count_and_the_setting(tmp_path, eutils):
+    eutils.add(article(1), article(2), article(3, ["Ames A", "Bell B"]), article(4, ["Bell B"]))
+    study = TestStudy.create(tmp_path, person("A", "ames a"), person("B", "bell b"), max_hits=2)
+    study.harvest()
+    assert study.states() == {"A": "failed", "B": "harvested"}
+    assert "3 records, more than max_hits = 2" in study.coverage("A")["error"]
+
+
+@pytest.mark.parametrize("query", ["(ames a[au]", '"ames a[au]', "ames a[au", "ames[au]) OR (bell[au]"])
+def test_an_unbalanced_query_fails_before_any_request(tmp_path, eutils, query):
+    study = TestStudy.create(tmp_path, person("A", "ames a", query=query))
+    study.harvest()
+    assert (study.states(), eutils.requests) == ({"A": "failed"}, [])
+
+
+@pytest.fixture
+def refreshable(tmp_path, eutils):
+    eutils.add(article(1), article(2, ["Ames A", "Bell B"]), article(3), article(4, ["Bell B"]))
+    study = TestStudy.create(tmp_path, person("A", "ames a"), person("B", "bell b"))
+    study.harvest()
+    eutils.requests.clear()
+    return study
+
+
+def test_an_unchanged_refresh_fetches_nothing(refreshable, eutils):
+    before = refreshable.classic_reports()
+    refreshable.harvest(refresh=True)
+    assert [request.utility for request in eutils.requests] == ["esearch"] * 3
+    assert refreshable.classic_reports() == before
+
+
+def test_a_refresh_fetches_only_new_and_revised_records_and_says_what_changed(refreshable, eutils):
+    eutils.remove(1)
+    eutils.add(article(5), article(2, ["Bell B", "Ames A"], revised=dt.datetime.now(dt.UTC).date()))
+    result = refreshable.run("harvest", "--refresh", "A")
+    assert "A: 1 added (5), 1 removed (1)" in result.stdout
+    assert sorted(pmid for request in eutils.calls("efetch") for pmid in request.pmids) == [2, 5]
+    positions = refreshable.query("SELECT Setnb, PMID, AuthorPosition FROM PeoplePublications ORDER BY ALL")
+    assert positions == [("A", 2, 2), ("A", 3, 1), ("A", 5, 1), ("B", 2, 1), ("B", 4, 1)]
+
+
+def test_a_refresh_that_cannot_learn_what_was_revised_fetches_all(refreshable, eutils):
+    eutils.fail = lambda request: "backend" if "[lr]" in request.term else None
+    refreshable.harvest(refresh=True)
+    assert sorted(pmid for request in eutils.calls("efetch") for pmid in request.pmids) == [1, 2, 3, 4]
+
+
+def test_a_refresh_that_finds_nothing_leaves_nothing(refreshable, eutils):
+    for pmid in (2, 4):
+        eutils.remove(pmid)
+    refreshable.harvest(refresh=True)
+    assert (refreshable.credited("B"), refreshable.coverage("B")["hits"]) == ([], "0")
+
+
+def test_a_failed_refresh_keeps_the_last_good_result_and_says_that_it_is_stale(refreshable, eutils):
+    before = refreshable.classic_reports()
+    eutils.fail = lambda request: "503" if "ames" in request.term and "[lr]" not in request.term else None
+    assert "A (stale: " in refreshable.harvest(refresh=True)["everyone_is_harvested"]
+    assert refreshable.classic_reports() == before
+    assert [refreshable.status()[key] for key in ("harvested", "failed", "stale")] == [1, 1, 1]
+    eutils.fail = lambda request: None
+    refreshable.harvest()
+    assert refreshable.states() == {"A": "harvested", "B": "harvested"}

@@ -1,0 +1,107 @@
+import gzip
+
+import pytest
+
+from pubharvest_core.errors import RecordError
+from pubharvest_core.records.dates import parse_pub_date
+from pubharvest_core.records.reading import parse_records
+from tests.support.records import article, article_set, author, group
+
+
+def parsed(*arguments, **options):
+    (record,) = parse_records(article_set(article(1, *arguments, **options)))
+    return record
+
+
+def test_only_valid_personal_authors_have_a_position():
+    record = parsed(
+        [
+            group("The Gout Consortium"),
+            author("Ames A"),
+            author("Bokker B", attributes='ValidYN="N"'),
+            author("Booker B", suffix="Jr"),
+            "<Author><LastName>Cher</LastName></Author>",
+            "<Author><LastName>et al.</LastName></Author>",
+        ]
+    )
+    assert [(who.position, who.name) for who in record.authors] == [
+        (None, "The Gout Consortium"),
+        (1, "Ames A"),
+        (None, "Bokker B"),
+        (2, "Booker B Jr"),
+        (3, "Cher"),
+        (None, "et al."),
+    ]
+    assert record.author_count == 3
+
+
+@pytest.mark.parametrize("orcid", ["0000-0002-1825-009X", "https://orcid.org/0000-0002-1825-009x", "000000021825009X"])
+def test_an_orcid_has_one_form(orcid):
+    assert parsed([author("Ames A", orcid=orcid)]).authors[0].orcid == "0000-0002-1825-009X"
+
+
+@pytest.mark.parametrize(
+    ("text", "year", "month", "day"),
+    [
+        ("2004 Jul 3", 2004, "Jul", "3"),
+        ("2016 03 04", 2016, "Mar", "4"),
+        ("2020 Feb.", 2020, "Feb", None),
+        ("2019 September", 2019, "Sep", None),
+        ("Winter 2016", 2016, "Winter", None),
+        ("1998 Dec-1999 Jan", 1998, "Dec-1999 Jan", None),
+        ("1986 Jun 19-25", 1986, "Jun", "19-25"),
+        ("1975-1976", 1975, None, None),
+        ("15 March 2019", 2019, "Mar", "15"),
+        ("no date", None, None, None),
+    ],
+)
+def test_free_form_dates(text, year, month, day):
+    assert parse_pub_date(text)[:3] == (year, month, day)
+
+
+def test_a_span_reads_the_same_from_efetch_and_from_the_bulk_files():
+    bulk = parsed(pub_date="<MedlineDate>1978 Jul-Aug</MedlineDate>")
+    assert parsed(pub_date="<Year>1978</Year><Season>Jul-Aug</Season>") == bulk
+
+
+def test_headings_and_grants_are_as_medline_prints_them():
+    record = parsed(headings=["Gout/diet therapy/*history"], grants=[("R01 1", "Fund")])
+    assert [heading.text for heading in record.headings] == ["Gout/diet therapy/*history"]
+    assert [grant.text for grant in record.grants] == ["R01 1/Fund/Norway"]
+
+
+def test_the_format_is_told_by_content():
+    xml = article_set(article(7, ["Müller Å"]))
+    forms = (
+        gzip.compress(xml),
+        b"\n\n" + xml,
+        b"\xef\xbb\xbf" + xml,
+        xml.decode().replace("UTF-8", "UTF-16").encode("utf-16"),
+    )
+    assert all(parse_records(form) == parse_records(xml) for form in forms)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"",
+        b"<html><body>Service unavailable</body></html>",
+        b"pmid,title\n1,x\n",
+        article_set(article(1), article(2))[:-40],
+        gzip.compress(article_set(article(1)))[:-9],
+        article_set(article("x")),
+        article_set(article(1, title="Caf&eacute;")),
+    ],
+    ids=["empty", "html", "csv", "cut xml", "cut gzip", "no pmid", "undefined entity"],
+)
+def test_damage_is_an_error_and_not_fewer_records(data):
+    with pytest.raises(RecordError):
+        parse_records(data)
+
+
+def test_an_entity_never_reads_a_file(tmp_path):
+    secret = tmp_path / "secret.txt"
+    secret.write_text("hidden", encoding="utf-8")
+    doctype = f'<!DOCTYPE PubmedArticleSet [<!ENTITY x SYSTEM "{secret.as_uri()}">]>'
+    with pytest.raises(RecordError):
+        parse_records(f"{doctype}<PubmedArticleSet>{article(1, title='&x;')}</PubmedArticleSet>".encode())

@@ -1,0 +1,35 @@
+from pubharvest_core.folding import fold
+from pubharvest_core.records.reading import parse_records
+from tests.support.studies import TestStudy, person
+
+
+def comparable(record):
+    return fold(
+        repr(
+            (
+                [(who.position, who.name) for who in record.authors if who.valid],
+                (record.journal, record.pub_date, record.year, record.month, record.day, record.pages),
+                [heading.text for heading in record.headings],
+                [(grant.text, grant.agency) for grant in record.grants],
+            )
+        )
+    )
+
+
+def test_xml_and_medline_text_give_the_same_record(real_data):
+    from_xml = {r.pmid: r for r in parse_records((real_data / "both-formats" / "records.xml.gz").read_bytes())}
+    from_text = parse_records((real_data / "both-formats" / "records.nbib").read_bytes())
+    assert len(from_text) == 200
+    assert [comparable(record) for record in from_text] == [comparable(from_xml[record.pmid]) for record in from_text]
+
+
+def test_every_real_record_goes_through_to_the_reports(real_data, tmp_path):
+    files = [*sorted((real_data / "pubmed").glob("*.gz")), *sorted((real_data / "medline-text").iterdir())]
+    pmids = {record.pmid for file in files for record in parse_records(file.read_bytes())}
+    everything = person("all", "*", query="1:99999999[pmid]")
+    study = TestStudy.create(tmp_path, everything, source="mirror", languages=[], keep_unbinned=True)
+    study.run("mirror", "update", "--workers", 1, *files)
+    study.harvest()
+    assert study.credited("all") == sorted(pmids)
+    assert study.query("SELECT Authors FROM Publications WHERE PMID = 27454254") == [(1004,)]
+    assert study.query("SELECT count(*) FROM records WHERE book IS NOT NULL") == [(6,)]

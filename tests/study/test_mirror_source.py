@@ -1,0 +1,43 @@
+from tests.support.records import article, deletion
+from tests.support.studies import TestStudy, person
+
+
+def test_a_refresh_follows_additions_revisions_and_deletions(tmp_path):
+    articles = [article(1), article(2, ["Ames A", "Bell B"]), article(3)]
+    study = TestStudy.create(tmp_path, person("A", "ames a"), articles=articles)
+    study.harvest()
+    study.add_to_mirror(article(2, ["Bell B", "Ames A"]), article(4), deletion(1))
+    study.harvest()
+    assert study.credited("A") == [1, 2, 3]
+    assert "--refresh" in study.report()["mirror_is_unchanged"]
+    assert "mirror_is_unchanged" not in study.harvest(refresh=True)
+    assert study.query("SELECT PMID, AuthorPosition FROM PeoplePublications ORDER BY 1") == [(2, 2), (3, 1), (4, 1)]
+    assert study.query("SELECT pmid, change FROM changes ORDER BY 1") == [(1, "removed"), (4, "added")]
+
+
+def test_an_empty_mirror_is_an_error_and_not_zero_publications(tmp_path):
+    study = TestStudy.create(tmp_path, person("A", "ames a"), source="mirror")
+    assert "is empty" in study.run("harvest", status=2).stderr
+    assert study.states() == {"A": "pending"}
+
+
+def test_a_gap_in_the_mirror_is_in_every_result(tmp_path):
+    study = TestStudy.create(tmp_path, person("A", "ames a"), articles=[article(1)])
+    (tmp_path / "pubmed26n0002.xml").write_bytes(b"<PubmedArticleSet><PubmedArt")
+    study.run("mirror", "update", tmp_path / "pubmed26n0002.xml", status=1)
+    study.harvest()
+    assert "pubmed26n0002" in study.coverage("A")["warnings"]
+
+
+def test_what_cannot_be_searched_fails_that_person_alone(tmp_path):
+    queries = {
+        "escape": "ames a[au]) OR (bell b[au]",
+        "tag": "ames a[nosuch]",
+        "many": "2001[dp]",
+        "fine": "ames a[au]",
+    }
+    people = [person(setnb, "ames a", query=query) for setnb, query in queries.items()]
+    study = TestStudy.create(tmp_path, *people, articles=[article(1), article(2, ["Bell B"])], max_hits=1)
+    study.harvest()
+    assert study.states() == {"escape": "failed", "tag": "failed", "many": "failed", "fine": "harvested"}
+    assert "2 records, more than max_hits = 1" in study.coverage("many")["error"]

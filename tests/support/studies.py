@@ -1,0 +1,123 @@
+"""A study for a test: its files, its commands, and what came of them."""
+
+import csv
+import json
+import tomllib
+
+import tomli_w
+
+from pubharvest_dagster.clock import utc_now
+from pubharvest_dagster.harvest.run import harvest, source_of
+from pubharvest_dagster.harvest.selection import Selection
+from pubharvest_dagster.mirror.loading import Load, load
+from pubharvest_dagster.mirror.sources import record_files
+from pubharvest_dagster.progress import no_progress
+from pubharvest_dagster.reports.publish import write_reports
+from pubharvest_dagster.store.database import reading
+from pubharvest_dagster.store.inputs import load_inputs
+from pubharvest_dagster.store.states import person_states
+from pubharvest_dagster.study.creation import create_study
+from pubharvest_dagster.study.folder import SETTINGS_FILE, open_study
+from tests.support import commands
+from tests.support.records import write_articles
+from tests.support.tables import as_csv
+
+CLASSIC_REPORTS = ("people", "publications", "mesh", "grants")
+IMPATIENT = {"retry_wait": 0.01, "timeout": 5}
+
+
+def person(setnb, *names, query=None):
+    """Without a query, the first name is searched for as an author."""
+    return [setnb, *(*names, "", "")[:3], query or f"{names[0]}[au]"]
+
+
+class TestStudy:
+    __test__ = False
+
+    def __init__(self, folder):
+        self.folder = folder
+        self._files_loaded = 0
+
+    @classmethod
+    def create(cls, folder, *people, articles=(), **settings):
+        """A mirror study if there are `articles`, else one on PubMed."""
+        study = cls(folder)
+        study.write_people(*people)
+        create_study(folder, {}, {"source": "mirror" if articles else "pubmed", **IMPATIENT, **settings})
+        if articles:
+            study.add_to_mirror(*articles)
+        return study
+
+    @property
+    def opened(self):
+        return open_study(self.folder)
+
+    def write(self, name, *rows):
+        self.folder.mkdir(parents=True, exist_ok=True)
+        (self.folder / name).write_bytes(as_csv(rows))
+
+    def write_people(self, *people):
+        self.write("people.csv", ["setnb", "name1", "name2", "name3", "medline_search1"], *people)
+
+    def write_weights(self, *rows):
+        self.write("weights.csv", ["JOURNAL TITLE", "JIF"], *rows)
+        self.set(journal_weights="weights.csv")
+
+    def write_types(self, *rows):
+        self.write("types.csv", ["PublicationType", "PubTypeCategoryID"], *rows)
+        self.set(publication_types="types.csv")
+
+    def write_decisions(self, *rows):
+        self.write("decisions.csv", ["setnb", "pmid", "decision", "position", "note"], *rows)
+
+    def set(self, **settings):
+        path = self.folder / SETTINGS_FILE
+        path.write_bytes(tomli_w.dumps(tomllib.loads(path.read_text("utf-8")) | settings).encode())
+
+    def add_to_mirror(self, *articles):
+        self._files_loaded += 1
+        path = write_articles(self.folder / f"records-{self._files_loaded}.xml", *articles)
+        assert not load(self.opened.mirror_folder, record_files(path), Load(workers=1)).failed
+
+    def run(self, *arguments, **options):
+        return commands.run("--study", self.folder, *arguments, **options)
+
+    def start(self, *arguments, **options):
+        return commands.start("--study", self.folder, *arguments, **options)
+
+    def harvest(self, refresh=False):
+        """What the job `harvest` does, less Dagster's seconds, for tests that are not about Dagster."""
+        study, now = self.opened, utc_now()
+        load_inputs(study)
+        selection = Selection(now, refresh_before=now if refresh else None)
+        harvest(study, source_of(study, no_progress), selection, no_progress, lambda people: None)
+        return self.report()
+
+    def report(self):
+        """The problems found, as sentences by the name of the audit."""
+        load_inputs(self.opened)
+        return {finding.audit.name: finding.sentence() for finding in write_reports(self.opened).findings}
+
+    def rows(self, report):
+        with (self.folder / "reports" / f"{report}.csv").open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file))
+
+    def coverage(self, setnb):
+        return next(row for row in self.rows("coverage") if row["setnb"] == setnb)
+
+    def classic_reports(self):
+        return {name: (self.folder / "reports" / f"{name}.csv").read_bytes() for name in CLASSIC_REPORTS}
+
+    def credited(self, setnb):
+        return sorted(int(row["pmid"]) for row in self.rows("publications") if row["setnb"] == setnb)
+
+    def query(self, sql, *parameters):
+        with reading(self.opened.database) as connection:
+            return connection.execute(sql, parameters).fetchall()
+
+    def states(self):
+        with reading(self.opened.database) as connection:
+            return {who.setnb: who.state for who in person_states(connection)}
+
+    def status(self):
+        return json.loads(self.run("status", "--json").stdout)
