@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-live lint bench
 
 demo: $(READY)
 	$(BIN)/pubharvest demo
 
 test: $(READY)
 	$(BIN)/python -m pytest -n auto
+
+# Asks the real NCBI, so it leaves out the fixtures that keep every other test on this machine.
+test-live: $(READY)
+	$(BIN)/python -m pytest --noconftest tests/live/check_ncbi.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
