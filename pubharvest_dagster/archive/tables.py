@@ -11,7 +11,7 @@ from pubharvest_core.jats.model import Article
 from pubharvest_core.schema import Column, Table, columns_of, item_type, quote_name, table_of
 from pubharvest_dagster.archive.layout import DamagedArchiveError, list_batches, table_file
 from pubharvest_dagster.archive.model import STORED, Attempt, HeldFile, Receipt
-from pubharvest_dagster.mirror.engine import connect, parquet_scan
+from pubharvest_dagster.storage.engine import connect, parquet_scan
 
 Connection = duckdb.DuckDBPyConnection
 

@@ -12,12 +12,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pubharvest_core.schema import Table, quote_name
-from pubharvest_dagster.mirror.engine import connect, parquet_scan
 from pubharvest_dagster.mirror.manifest import Edition, read_manifest
 from pubharvest_dagster.mirror.mesh_tree import MESH_TREE, MESH_TREE_FILE
 from pubharvest_dagster.mirror.segments import BATCH_ROWS, SEGMENT_SCHEMA, broken_mirror, open_stored, stored_path
 from pubharvest_dagster.mirror.superseded import Flags, Numbers, among, count_between, read_superseded, segments_with
 from pubharvest_dagster.mirror.tables import CITATIONS, PART_VIEWS
+from pubharvest_dagster.storage.engine import connect, parquet_scan
 
 _HIGHEST_PMID = np.iinfo(np.int64).max
 

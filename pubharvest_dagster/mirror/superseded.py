@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from pubharvest_dagster.mirror.engine import connect, parquet_scan
 from pubharvest_dagster.mirror.manifest import Edition
 from pubharvest_dagster.mirror.segments import Segment, new_stored_file, open_stored, stored_path
+from pubharvest_dagster.storage.engine import connect, parquet_scan
 from pubharvest_dagster.storage.sql_files import load_sql
 
 Numbers = NDArray[np.int64]

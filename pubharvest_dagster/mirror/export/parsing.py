@@ -20,13 +20,13 @@ from pubharvest_core.medic.tables import MEDIC_TABLES
 from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster import mirror
 from pubharvest_dagster.clock import utc_now
-from pubharvest_dagster.mirror.engine import connect
 from pubharvest_dagster.mirror.export.failures import explained_failures
 from pubharvest_dagster.mirror.export.spooling import SPOOL_KEYS, SpoolJob, spool_files
 from pubharvest_dagster.mirror.ordering import issue_of
 from pubharvest_dagster.mirror.segments import BATCH_ROWS, DELETION, RECORD
 from pubharvest_dagster.mirror.sources import SourceFile, record_files, without_repeats
 from pubharvest_dagster.progress import Progress
+from pubharvest_dagster.storage.engine import connect
 from pubharvest_dagster.storage.files import replacing
 from pubharvest_dagster.storage.sql_files import load_sql
 

@@ -1,4 +1,4 @@
-"""DuckDB, set up to read a mirror that is far larger than memory."""
+"""DuckDB, set up to read Parquet files that are far larger than memory."""
 
 import re
 import tempfile
@@ -16,7 +16,7 @@ _MOST_MEMORY = 4 << 30
 
 @contextmanager
 def connect() -> Iterator[duckdb.DuckDBPyConnection]:
-    """It spills to the system's temporary folder, since a shared mirror's may be read-only."""
+    """It spills to the system's temporary folder, since the files' own may be read-only."""
     memory = min(psutil.virtual_memory().total // 2, _MOST_MEMORY)
     with tempfile.TemporaryDirectory(prefix="pubharvest-", ignore_cleanup_errors=True) as spill:
         connection = duckdb.connect(
