@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import NamedTuple
 
 from pubharvest_core.errors import InputError
@@ -17,6 +17,7 @@ from pubharvest_dagster.mirror.lifeline import follow_parent
 log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 10
+_MOST_PROCESSES = 61  # Windows allows no more
 
 
 class Workers(NamedTuple):
@@ -30,8 +31,22 @@ def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@contextmanager
+def process_pool(count: int) -> Iterator[ProcessPoolExecutor]:
+    """Its processes end with the block, even in the middle of a job, and also if this one is killed."""
+    context = multiprocessing.get_context("spawn")
+    lifeline, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), context, follow_parent, (lifeline,))
+    try:
+        yield pool
+    finally:
+        our_end.close()
+        pool.shutdown(cancel_futures=True)
+        lifeline.close()
+
+
 def local_workers(count: int) -> AbstractContextManager[Workers]:
-    return _this_process() if count <= 1 else _process_pool(min(count, 61))  # Windows allows no more
+    return _this_process() if count <= 1 else _other_processes(count)
 
 
 @contextmanager
@@ -48,29 +63,19 @@ def _this_process() -> Iterator[Workers]:
 
 
 @contextmanager
-def _process_pool(count: int) -> Iterator[Workers]:
-    context = multiprocessing.get_context("spawn")
-    lifeline, our_end = context.Pipe(duplex=False)
+def _other_processes(count: int) -> Iterator[Workers]:
+    with ExitStack() as pools:
+        pool = pools.enter_context(process_pool(count))
 
-    def new_pool() -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(count, context, follow_parent, (lifeline,))
+        def submit(job: Job) -> Future[Converted]:
+            nonlocal pool
+            try:
+                return pool.submit(convert_file, job)
+            except BrokenProcessPool:
+                pool = pools.enter_context(process_pool(count))
+                return pool.submit(convert_file, job)
 
-    pool = new_pool()
-
-    def submit(job: Job) -> Future[Converted]:
-        nonlocal pool
-        try:
-            return pool.submit(convert_file, job)
-        except BrokenProcessPool:
-            pool = new_pool()
-            return pool.submit(convert_file, job)
-
-    try:
-        yield Workers(submit, lambda: count + 1)
-    finally:
-        our_end.close()
-        pool.shutdown(cancel_futures=True)
-        lifeline.close()
+        yield Workers(submit, lambda: min(count, _MOST_PROCESSES) + 1)
 
 
 @contextmanager

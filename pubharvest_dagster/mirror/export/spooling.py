@@ -4,12 +4,7 @@ Which of them are wanted is known only once all files have been read.
 """
 
 import itertools
-import multiprocessing
-import os
-import signal
-import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from datetime import date
 from pathlib import Path
@@ -26,7 +21,7 @@ from pubharvest_core.records.model import Deletion, Record
 from pubharvest_core.records.reading import read_records
 from pubharvest_dagster.mirror.segments import BATCH_ROWS, DELETION, RECORD
 from pubharvest_dagster.mirror.sources import SourceFile
-from pubharvest_dagster.mirror.workers import all_cores
+from pubharvest_dagster.mirror.workers import all_cores, process_pool
 from pubharvest_dagster.storage.files import replacing
 from pubharvest_dagster.storage.garbage import paused_garbage_collection
 
@@ -36,7 +31,6 @@ _SPOOL_ROW = pa.struct([*SPOOL_KEYS, *((table.name, pa.binary()) for table in ME
 _NO_TEXT = (b"",) * len(MEDIC_TABLES)
 # A worker takes about as long to start as this much input takes to read.
 _BYTES_PER_WORKER = 4 << 20
-_MOST_WORKERS = 61  # Windows allows no more
 
 
 class SpoolJob(NamedTuple):
@@ -48,27 +42,15 @@ class SpoolJob(NamedTuple):
 def spool_files(jobs: Sequence[SpoolJob]) -> Iterator[str | None]:
     """For each job in turn, what is wrong with its file, or None once it is spooled."""
     size = sum(job.source.path.stat().st_size for job in jobs)
-    workers = min(all_cores(), len(jobs), size // _BYTES_PER_WORKER, _MOST_WORKERS)
+    workers = min(all_cores(), len(jobs), size // _BYTES_PER_WORKER)
     if workers <= 1:
         yield from map(_spool_file, jobs)
         return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
     try:
-        yield from pool.map(_spool_file, jobs)
+        with process_pool(workers) as pool:
+            yield from pool.map(_spool_file, jobs)
     except BrokenProcessPool:
         raise PubharvestError("A worker died, perhaps for lack of memory. Run the command again to go on.") from None
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _start_worker() -> None:
-    def leave_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, and without a traceback
-    threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
 def _spool_file(job: SpoolJob) -> str | None:
