@@ -15,6 +15,8 @@ PLAIN_LETTERS = {
     "ħ": "h",
     "ı": "i",
     "þ": "th",
+    # Python writes a final sigma when it lowers case, and DuckDB does not.
+    "ς": "σ",
     # Apostrophes that Unicode counts as letters.
     "ʼ": "'",
     "ʻ": "'",

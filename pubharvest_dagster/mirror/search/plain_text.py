@@ -7,8 +7,6 @@ from collections.abc import Iterable
 from pubharvest_core.folding import PLAIN_LETTERS, words
 from pubharvest_dagster.storage.sql_files import sql_literal
 
-# Python writes a final sigma when it lowers case, and DuckDB does not.
-_FINAL_SIGMA = {"ς": "σ"}
 # Each match is costly, so this passes over a lone space.
 _SEPARATORS = r"[^\pL\pN]{2,}|[^\pL\pN ]"
 _ONLY_CASE_TO_FOLD = "[A-Za-z0-9]+( [A-Za-z0-9]+)*"
@@ -21,7 +19,7 @@ def plain(text: str) -> str:
     if joined.isascii():
         return joined
     # DuckDB's `strip_accents` puts Korean syllables together again.
-    return unicodedata.normalize("NFC", joined).translate(str.maketrans(_FINAL_SIGMA))
+    return unicodedata.normalize("NFC", joined)
 
 
 def plain_with_stars(text: str) -> str:
@@ -40,7 +38,7 @@ def plain_sql(value: str) -> str:
 def padded_sql(value: str) -> str:
     """The same with a space at each end, so that every word stands between two."""
     folded = f"strip_accents(lower({value}))"
-    for letter, replacement in (PLAIN_LETTERS | _FINAL_SIGMA).items():
+    for letter, replacement in PLAIN_LETTERS.items():
         folded = f"replace({folded}, {sql_literal(letter)}, {sql_literal(replacement)})"
     folded = f"CASE WHEN strlen({value}) = length({value}) THEN lower({value}) ELSE {folded} END"
     return f"regexp_replace(' ' || {folded} || ' ', '{_SEPARATORS}', ' ', 'g')"
