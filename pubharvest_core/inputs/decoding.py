@@ -5,7 +5,8 @@ import re
 from itertools import pairwise
 
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.findings import Findings, listed, quoted
+from pubharvest_core.inputs.findings import Findings, quoted
+from pubharvest_core.prose import some_of
 
 _SAVE_AS_UTF8 = "save it as 'CSV UTF-8' or as an .xlsx workbook"
 # UTF-32 comes first, since its mark starts with that of UTF-16.
@@ -84,7 +85,7 @@ def _windows_1252(data: bytes, findings: Findings) -> str:
         )
     words = list(dict.fromkeys(match[0] for match in _NON_ASCII_WORD.finditer(text)))
     if words:
-        shown = listed([quoted(word) for word in words[:_WORDS_SHOWN]], len(words))
+        shown = some_of([quoted(word) for word in words], _WORDS_SHOWN)
         findings.note(f"the file is not UTF-8 and was read as Windows-1252, giving {shown}. If wrong, {_SAVE_AS_UTF8}")
     return text
 

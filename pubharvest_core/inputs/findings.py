@@ -1,8 +1,9 @@
 """The errors and warnings of one file, gathered so that the user sees them all at once and briefly."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from pubharvest_core.errors import InputError
+from pubharvest_core.prose import some_of
 
 _ERRORS_IN_FULL = 50
 _FURTHER_ROWS_BY_NUMBER = 500
@@ -16,19 +17,13 @@ def quoted(text: str) -> str:
     return f"'{shown}...'" if len(text) > _QUOTED_LENGTH else f"'{shown}'"
 
 
-def listed(items: list[str], total: int) -> str:
-    """`a, b and 3 more`, where `items` are the first of `total`."""
-    return ", ".join(items) + (f" and {total - len(items):,} more" if total > len(items) else "")
-
-
 class Findings:
     def __init__(self, name: str) -> None:
         self.name = name
         self._errors: list[tuple[int, str]] = []
         self._bad_rows: set[int] = set()
         self._notes: list[str] = []
-        self._examples: defaultdict[str, list[str]] = defaultdict(list)
-        self._counts: Counter[str] = Counter()
+        self._warned: defaultdict[str, list[str]] = defaultdict(list)
 
     def error(self, number: int, place: str, problem: str) -> None:
         self._bad_rows.add(number)
@@ -41,17 +36,15 @@ class Findings:
 
     def warn(self, sentence: str, place: str, value: str) -> None:
         """A warning about a row. Rows with the same `sentence` share one line."""
-        self._counts[sentence] += 1
-        if self._counts[sentence] <= _EXAMPLES:
-            self._examples[sentence].append(f"{place} ({quoted(value)})")
+        places = self._warned[sentence]
+        places.append(f"{place} ({quoted(value)})" if len(places) < _EXAMPLES else "")  # the rest are only counted
 
     def conclude(self) -> tuple[str, ...]:
         """The warnings, or an InputError if any row was bad."""
         if self._errors:
             raise InputError(self._refusal())
         about_rows = (
-            f"{self.name}: {sentence}. See {listed(self._examples[sentence], count)}."
-            for sentence, count in self._counts.items()
+            f"{self.name}: {sentence}. See {some_of(places, _EXAMPLES)}." for sentence, places in self._warned.items()
         )
         return (*self._notes, *about_rows)
 
@@ -61,6 +54,5 @@ class Findings:
         lines = [f"{self.name} cannot be used. Mend {rows} and try again."]
         lines += [f"  {text}" for _, text in sorted(self._errors, key=lambda error: error[0])]
         if further := sorted(self._bad_rows - {number for number, _ in self._errors}):
-            numbers = [str(number) for number in further[:_FURTHER_ROWS_BY_NUMBER]]
-            lines.append(f"  Further bad rows: {listed(numbers, len(further))}.")
+            lines.append(f"  Further bad rows: {some_of(further, _FURTHER_ROWS_BY_NUMBER)}.")
         return "\n".join(lines)

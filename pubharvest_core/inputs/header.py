@@ -9,8 +9,9 @@ from typing import NamedTuple
 from pubharvest_core.errors import InputError
 from pubharvest_core.folding import words
 from pubharvest_core.inputs.cells import Sheet, SheetRow, tidy
-from pubharvest_core.inputs.findings import Findings, listed, quoted
+from pubharvest_core.inputs.findings import Findings, quoted
 from pubharvest_core.inputs.limits import MAX_HEADER_ROW
+from pubharvest_core.prose import some_of
 
 _LONGEST_HEADING = 100
 _HEADINGS_SHOWN = 15
@@ -61,7 +62,7 @@ def find_header(sheets: list[Sheet], layout: Layout, findings: Findings) -> Head
     if layout.lookalikes:
         ignored = [heading for heading in header.headings if layout.lookalikes.fullmatch(heading_key(heading))]
         if ignored:
-            shown = listed([quoted(heading) for heading in ignored[:_HEADINGS_SHOWN]], len(ignored))
+            shown = some_of([quoted(heading) for heading in ignored], _HEADINGS_SHOWN)
             read = ", ".join(layout.required + layout.optional)
             findings.note(f"nothing is read from {shown}. The columns that are read are {read}")
     return header
@@ -93,7 +94,7 @@ def _choose(complete: list[Header], findings: Findings) -> Header:
     if len(visible) > 1:
         if visible[0].sheet.delimiter:
             raise InputError(f"{findings.name} has headers with different delimiters. Keep one table in the file.")
-        titles = listed([quoted(header.sheet.title or "") for header in visible[:_HEADINGS_SHOWN]], len(visible))
+        titles = some_of([quoted(header.sheet.title or "") for header in visible], _HEADINGS_SHOWN)
         raise InputError(
             f"{findings.name} has this table on more than one sheet: {titles}. Join them, or hide all but one."
         )
@@ -107,6 +108,6 @@ def _no_header(nearest: Header, layout: Layout, name: str) -> str:
     sheet = f" of sheet {quoted(nearest.sheet.title)}" if nearest.sheet.title else ""
     return (
         f"{name} has no column headed {' or '.join(_missing(nearest, layout))}. Row {nearest.row.number}{sheet} has "
-        f"{listed(headings[:_HEADINGS_SHOWN], len(headings))}. One of the first {MAX_HEADER_ROW} rows must be a header "
+        f"{some_of(headings, _HEADINGS_SHOWN)}. One of the first {MAX_HEADER_ROW} rows must be a header "
         f"with {', '.join(layout.required)}."
     )

@@ -1,10 +1,8 @@
 """One source file becomes one segment. This is all that a worker runs, so keep its imports light."""
 
-import gc
 import hashlib
 import itertools
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -17,6 +15,7 @@ from pubharvest_core.records.reading import read_records
 from pubharvest_dagster.mirror.ordering import ROWS_PER_FILE
 from pubharvest_dagster.mirror.segments import DELETION, RECORD, REMOVAL, SEGMENT_SCHEMA, Segment, write_segment
 from pubharvest_dagster.storage.arrow import records_to_arrow
+from pubharvest_dagster.storage.garbage import paused_garbage_collection
 
 _PARSED_ROWS = 500
 
@@ -59,7 +58,7 @@ def md5_of(stream: BinaryIO) -> str:
 
 
 def store_rows(folder: Path, items: Iterable[Record | Deletion], labels: Labels) -> Segment | None:
-    with _no_garbage_collection():
+    with paused_garbage_collection():
         return write_segment(folder, _tables(iter(items), labels), labels.origin)
 
 
@@ -77,15 +76,3 @@ def _tables(items: Iterator[Record | Deletion], labels: Labels) -> Iterator[pa.T
         columns = records_to_arrow(rows, labels.source_file, labels.loaded_at).columns
         orders = pa.array(range(first, first + len(rows)), pa.int64())
         yield pa.Table.from_arrays([*columns, orders, pa.array(kinds, pa.string())], schema=SEGMENT_SCHEMA)
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Parsing makes millions of tuples and no cycles, so the collector would search them all in vain."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

@@ -1,12 +1,12 @@
 """The user's own deletions. They are tombstones of their own kind, so that they can be taken back."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 
 from pubharvest_core.records.model import Deletion
+from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.mirror.compaction import compact
 from pubharvest_dagster.mirror.conversion import Labels, store_rows
 from pubharvest_dagster.mirror.editing import Editor, editing
@@ -24,7 +24,7 @@ def delete_records(folder: Path, pmids: Iterable[int]) -> list[int]:
         present: list[int] = editor.current_pmids(edition, ascending_set([np.fromiter(pmids, np.int64)])).tolist()
         for start in range(0, len(present), ROWS_PER_FILE):
             edition.last_edit_order = editor.next_own_order()
-            labels = Labels("", datetime.now(UTC), edition.last_edit_order, REMOVAL)
+            labels = Labels("", utc_now(), edition.last_edit_order, REMOVAL)
             segment = store_rows(folder, map(Deletion, present[start : start + ROWS_PER_FILE]), labels)
             editor.add(edition, [segment] if segment else [])
         editor.publish()

@@ -3,21 +3,19 @@
 from collections.abc import Sequence
 
 from pubharvest_core.errors import InputError
+from pubharvest_core.prose import some_of
 from pubharvest_dagster.mirror.editing import Editor
 from pubharvest_dagster.mirror.planning import Task
 from pubharvest_dagster.mirror.segments import Segment
 from pubharvest_dagster.mirror.superseded import ascending_set, read_keys
-
-_PMIDS_NAMED = 5
 
 
 def refuse_overwriting(editor: Editor, converted: Sequence[tuple[Task, Segment | None]]) -> None:
     for task, segment in converted:
         pmids = ascending_set([read_keys(editor.folder, segment)[0]] if segment else [])
         if len(present := editor.current_pmids(task.edition, pmids)):
-            named = ", ".join(map(str, present[:_PMIDS_NAMED]))
-            more = f" and {len(present) - _PMIDS_NAMED:,} more" if len(present) > _PMIDS_NAMED else ""
+            named = some_of(present.tolist())
             raise InputError(
-                f"The mirror already has PMID {named}{more} (from {task.labels.source_file}), so nothing was added. "
+                f"The mirror already has PMID {named} (from {task.labels.source_file}), so nothing was added. "
                 "Use `pubharvest mirror update` to replace or delete records."
             )

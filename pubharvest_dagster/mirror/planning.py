@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pubharvest_core.errors import InputError, RecordError
+from pubharvest_core.prose import some_of
 from pubharvest_dagster.mirror.baselines import edition_for
 from pubharvest_dagster.mirror.conversion import Converted, Labels
 from pubharvest_dagster.mirror.editing import Editor
@@ -29,8 +30,7 @@ class Task(NamedTuple):
     def name(self) -> str:
         if isinstance(self.source, SourceFile):
             return self.source.name
-        first, *others = self.source.pmids
-        return f"PMID {first}" + (f" and {len(others):,} more" if others else "")
+        return f"PMID {some_of(self.source.pmids, 1)}"
 
     def mark_unloaded(self, reason: str) -> None:
         if self.issue:

@@ -1,4 +1,4 @@
-"""Builders, stand-ins and other helpers that tests and benchmarks share."""
+"""The builders and stand-ins that tests and benchmarks share."""
 
 import os
 

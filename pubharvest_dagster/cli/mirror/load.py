@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster.cli.terminal import SOME_FAILED, current_study, progress_bars
 
 if TYPE_CHECKING:
@@ -87,10 +88,9 @@ def delete(which: tuple[str, ...]) -> None:
         pmids = pmids_in(which)
         deleted = delete_records(folder, pmids)
         if absent := sorted(set(pmids).difference(deleted)):
-            more = f" and {len(absent) - _FAILURES_NAMED:,} more" if len(absent) > _FAILURES_NAMED else ""
-            log.warning("Not in the mirror: %s%s.", ", ".join(map(str, absent[:_FAILURES_NAMED])), more)
+            log.warning("Not in the mirror: %s.", some_of(absent, _FAILURES_NAMED))
         count = len(deleted)
-    click.echo(f"Deleted {_counted(count, 'record')}.")
+    click.echo(f"Deleted {counted(count, 'record')}.")
 
 
 def _load(
@@ -125,7 +125,7 @@ def _check(arguments: tuple[str, ...]) -> None:
         result = check_files([file for argument in arguments for file in record_files(Path(argument))], progress)
     for path, count in sorted(result.counts.items()):
         click.echo(f"{path}\t{count}\t{result.first_files[path]}")
-    click.echo(f"Found {_counted(len(result.counts), 'element path')} without a column. Nothing was loaded.", err=True)
+    click.echo(f"Found {counted(len(result.counts), 'element path')} without a column. Nothing was loaded.", err=True)
     _end_with(result.failed)
 
 
@@ -135,13 +135,13 @@ def _report(study: "Study", result: "LoadResult") -> None:
     status = mirror_status(study.mirror_folder)
     if status.gaps:
         log.warning(
-            "The mirror has %s. `pubharvest mirror status` shows what it lacks.", _counted(len(status.gaps), "gap")
+            "The mirror has %s. `pubharvest mirror status` shows what it lacks.", counted(len(status.gaps), "gap")
         )
     click.echo(
-        f"Loaded {_counted(result.records, 'record')} and {_counted(result.deletions, 'deletion')}"
-        + (f"; skipped {_counted(len(result.skipped), 'file')} already loaded" if result.skipped else "")
+        f"Loaded {counted(result.records, 'record')} and {counted(result.deletions, 'deletion')}"
+        + (f"; skipped {counted(len(result.skipped), 'file')} already loaded" if result.skipped else "")
         + (f"; {len(result.failed):,} failed" if result.failed else "")
-        + f". The mirror has {_counted(status.records, 'record')}."
+        + f". The mirror has {counted(status.records, 'record')}."
     )
     _end_with(result.failed)
 
@@ -153,7 +153,3 @@ def _end_with(failures: dict[str, str]) -> None:
         log.error("%s more failed. The study's log names them.", f"{len(failures) - _FAILURES_NAMED:,}")
     if failures:
         click.get_current_context().exit(SOME_FAILED)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -3,7 +3,7 @@
 import functools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import NamedTuple
 
 import duckdb
@@ -11,6 +11,7 @@ import duckdb
 from pubharvest_core.errors import PubharvestError, QueryError
 from pubharvest_core.mesh import MeshNode, MeshTree
 from pubharvest_core.query.parser import parse_query
+from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.mirror.search.algebra import Pmids, anchors_of, evaluate
 from pubharvest_dagster.mirror.search.passes import ProbeHits
 from pubharvest_dagster.mirror.search.planning import Plan, plan_query
@@ -43,7 +44,7 @@ def search_mirror(
 ) -> list[MirrorHits | QueryError]:
     """One result for each query, in order. `today` is the day from which `"last 5 years"[dp]` counts back."""
     try:
-        return _search(snapshot.connection, queries, max_hits, today or datetime.now(UTC).date())
+        return _search(snapshot.connection, queries, max_hits, today or utc_now().date())
     except duckdb.Error as error:  # the Parquet reader raises errors of many classes
         raise PubharvestError(
             f"The mirror in {snapshot.folder} could not be searched: {str(error).splitlines()[0]}. "
