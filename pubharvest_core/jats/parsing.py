@@ -14,6 +14,7 @@ from pubharvest_core.jats.licences import read_licence
 from pubharvest_core.jats.model import Article, ArticleId, Funding, PmcFacts, State
 from pubharvest_core.jats.sections import read_sections
 from pubharvest_core.jats.text import HREF, child_text, prepare_for_text, raw_text, text_of, text_without
+from pubharvest_core.records.dates import MONTHS
 
 _NO_FACTS = PmcFacts()
 _WITHHELD = "does not allow downloading of the full text"
@@ -23,7 +24,6 @@ _STUB = re.compile(r"full text (?:of this article )?is available as a (?:pdf|sca
 _LONGEST_STUB = 2000
 _PMCID_TYPES = ("pmcid-ver", "pmcid", "pmc", "pmc-uid")
 _MANUSCRIPT_TYPES = ("manuscript-id", "manuscript", "manuscript-id-alternative")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ISSUE_DATES = ("collection", "ppub", "print", "epub-ppub", "ecollection", "issue")
 _NOT_PUBLICATION = re.compile(r"release|submitted|received|accepted|retract|correct|update")
 _FUNDING_NOTES = (
@@ -166,8 +166,8 @@ def _date(element: Element) -> str | None:
     if not re.fullmatch(r"[0-9]{4}", year):
         found = re.search(r"[0-9]{4}(-[0-9]{2}){0,2}", element.get("iso-8601-date") or text_of(element) or "")
         return found[0] if found else None
-    if month[:3].lower() in _MONTHS:
-        month = str(_MONTHS.index(month[:3].lower()) + 1)
+    if month[:3].title() in MONTHS:
+        month = str(MONTHS.index(month[:3].title()) + 1)
     if not re.fullmatch(r"0?[1-9]|1[0-2]", month):
         return year
     return f"{year}-{month:0>2}" + (f"-{day:0>2}" if re.fullmatch(r"0?[1-9]|[12][0-9]|3[01]", day) else "")

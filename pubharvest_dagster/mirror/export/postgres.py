@@ -15,14 +15,13 @@ from pubharvest_core.medic.ddl import create_table, foreign_key, name_list
 from pubharvest_core.medic.rows import Rows
 from pubharvest_core.records.plain_text import one_line
 from pubharvest_core.schema import Table, quote_name
-from pubharvest_dagster.mirror.export.target import RECORD_TABLES, SELECT_STAMPS, FoundColumn
+from pubharvest_dagster.mirror.export.target import RECORD_TABLES, SELECT_STAMPS, STAMPS_AT_ONCE, FoundColumn
 from pubharvest_dagster.storage.sql_files import load_sql
 
 # Or Ctrl-C amid a COPY prints psycopg's complaints about a rollback that the server makes anyway.
 logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 _CONNECT_SECONDS = 10
-_STAMPS_AT_ONCE = 100_000
 # With a second @, or a / before it, libpq would take part of the password for a host or database, and show it.
 _UNAMBIGUOUS = re.compile(r"(?:[^@/]*@)?[^@]*")
 _PORTS = re.compile(r"[\d,]*", re.ASCII)
@@ -50,7 +49,7 @@ class PostgresTarget:
     def stamps(self) -> Iterator[Rows]:
         with self.transaction(), self._connection.cursor("stamps") as cursor:
             cursor.execute(SELECT_STAMPS)
-            while rows := cursor.fetchmany(_STAMPS_AT_ONCE):
+            while rows := cursor.fetchmany(STAMPS_AT_ONCE):
                 yield rows
 
     def delete(self, tables: Sequence[Table], pmids: list[int]) -> None:

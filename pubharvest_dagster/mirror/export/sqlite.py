@@ -11,11 +11,10 @@ from pubharvest_core.errors import InputError, PubharvestError
 from pubharvest_core.medic.ddl import create_table, name_list
 from pubharvest_core.medic.rows import Rows
 from pubharvest_core.schema import Table, quote_name
-from pubharvest_dagster.mirror.export.target import SELECT_STAMPS, FoundColumn
+from pubharvest_dagster.mirror.export.target import SELECT_STAMPS, STAMPS_AT_ONCE, FoundColumn
 
 _BUSY_SECONDS = 30
 _CACHE_KIB = 64_000
-_STAMPS_AT_ONCE = 100_000
 
 
 class SqliteTarget:
@@ -41,7 +40,7 @@ class SqliteTarget:
 
     def stamps(self) -> Iterator[Rows]:
         cursor = self._connection.execute(SELECT_STAMPS)
-        while rows := cursor.fetchmany(_STAMPS_AT_ONCE):
+        while rows := cursor.fetchmany(STAMPS_AT_ONCE):
             yield rows
 
     def delete(self, tables: Sequence[Table], pmids: list[int]) -> None:
