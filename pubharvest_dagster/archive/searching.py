@@ -17,6 +17,7 @@ from pubharvest_core.query.syntax import Chain, Operator, Query, Range, Term, fo
 from pubharvest_dagster.archive.tables import open_archive
 from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.storage.sql_files import load_sql
+from pubharvest_dagster.storage.sql_folding import folded_sql
 
 _TEXT_FIELDS = {
     "ti": ("title_words",),
@@ -139,9 +140,7 @@ class _Conditions:
     def _journal(self, term: Term) -> str:
         name = self._bind("".join(words(term.text)))
         names = "list_concat([journal, journal_id], issns)"
-        return (
-            f"list_contains([regexp_replace(lower(strip_accents(n)), '[^\\pL\\pN]', '', 'g') FOR n IN {names}], {name})"
-        )
+        return f"list_contains([regexp_replace({folded_sql('n')}, '[^\\pL\\pN]', '', 'g') FOR n IN {names}], {name})"
 
     def _found(self, pattern: str, columns: tuple[str, ...]) -> str:
         function, value = "regexp_matches" if "[" in pattern else "contains", self._bind(f" {pattern} ")

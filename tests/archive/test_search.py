@@ -85,3 +85,9 @@ def test_the_command_lists_each_paper_once_newest_first(searched):
         ("PMC3", "2", "Final on mice"),
         ("PMC1", "2", "Gout in mice"),
     ]
+
+
+@pytest.mark.parametrize("name", ["Tidsskrift for Læger", "Przegląd Łódzki", "Ιατρικός Τύπος"])
+def test_a_journal_is_found_by_its_own_spelling(study, name):
+    study.add(jats(1, journal=f"<journal-title>{name}</journal-title>"), jats(2))
+    assert [hit.pmcid for hit in search_archive(study.archive, f'"{name}"[ta]')] == ["PMC1"]

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from pubharvest_core.folding import PLAIN_LETTERS, words
-from pubharvest_dagster.storage.sql_files import sql_literal
+from pubharvest_core.folding import words
+from pubharvest_dagster.storage.sql_folding import folded_sql
 
 # Each match is costly, so this passes over a lone space.
 _SEPARATORS = r"[^\pL\pN]{2,}|[^\pL\pN ]"
@@ -37,10 +37,7 @@ def plain_sql(value: str) -> str:
 
 def padded_sql(value: str) -> str:
     """The same with a space at each end, so that every word stands between two."""
-    folded = f"strip_accents(lower({value}))"
-    for letter, replacement in PLAIN_LETTERS.items():
-        folded = f"replace({folded}, {sql_literal(letter)}, {sql_literal(replacement)})"
-    folded = f"CASE WHEN strlen({value}) = length({value}) THEN lower({value}) ELSE {folded} END"
+    folded = f"CASE WHEN strlen({value}) = length({value}) THEN lower({value}) ELSE {folded_sql(value)} END"
     return f"regexp_replace(' ' || {folded} || ' ', '{_SEPARATORS}', ' ', 'g')"
 
 
