@@ -99,7 +99,7 @@ def _verdict_on_kind(record: Record, record_bin: int | None, rules: Rules) -> Ve
 
 def _judge_absent(setnb: str, pmid: int, decision: Decision | None) -> Judgement:
     if decision and decision.include:
-        raise InputError(f"decisions.csv includes PMID {pmid}, but the source has no such record.")
+        raise InputError(f"decisions.csv includes PMID {pmid}, but the source delivered no such record.")
     return Judgement(
         setnb, pmid, Verdict.EXCLUDED_BY_DECISION if decision else Verdict.NOT_DELIVERED, decided=bool(decision)
     )

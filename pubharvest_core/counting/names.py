@@ -37,12 +37,17 @@ class Names:
         return not self.keys.isdisjoint(author_keys(author.last_name, author.initials, author.suffix))
 
 
+def name_matches(name: str, author: Contributor) -> bool:
+    """Whether a name as typed in a people file is this entry of `Record.authors`."""
+    return Names([name]).matches(author)
+
+
 def name_keys(typed: str) -> set[NameKey]:
     """Each way to read a typed name. In `van dyke jr` the last word may be a suffix, or the initials."""
     parts = words(typed)
     if not parts:
         return set()
-    surname_length = len(words(typed.partition(",")[0])) if "," in typed else None
+    surname_length = _marked_surname_length(typed)
     keys: set[NameKey] = {" ".join(parts)}
     has_suffix = len(parts) > 2 and parts[-1] in _SUFFIXES
     if has_suffix:
@@ -50,6 +55,19 @@ def name_keys(typed: str) -> set[NameKey]:
     if len(parts) > 1 and not (has_suffix and len(parts[-2]) == 1):
         keys.add((*_split(parts, surname_length), ""))
     return keys
+
+
+def _marked_surname_length(typed: str) -> int | None:
+    """The words before a comma, or before initials such as `Yu.A.` or `H-JW`."""
+    if "," in typed:
+        return len(words(typed.partition(",")[0]))
+    chunks = [parts for chunk in typed.split() if (parts := words(chunk))]
+    if len(chunks) > 2 and "".join(chunks[-1]) in _SUFFIXES and len(chunks[-1]) == 1:
+        chunks.pop()
+    are_initials = (
+        len(chunks) > 1 and len(chunks[-1]) > 1 and len(chunks[-2][-1]) > 1 and max(map(len, chunks[-1])) <= 2
+    )
+    return sum(map(len, chunks[:-1])) if are_initials else None
 
 
 def _split(parts: list[str], surname_length: int | None) -> tuple[str, str]:

@@ -59,7 +59,7 @@ def run_harvest(study: "Study", setnbs: Sequence[str] = (), only_failed: bool = 
     succeeded, observer = _run(study, job, people_config(setnbs, only_failed=only_failed, refresh=refresh))
     with reading(study.database) as connection:
         after = person_states(connection)
-    if refresh:
+    if refresh and not observer.error:
         _print_changes(study, started_at)
     click.echo(describe_tally(tally(after)))
     click.echo(f"Credited: {counted(sum(person.verdicts.get('counted', 0) for person in after), 'publication')}")
@@ -128,10 +128,8 @@ def ui(port: int | None) -> None:
     """Start Dagster's UI and daemon on this study, for this machine only. Ctrl-C stops both."""
     from pubharvest_core.errors import PubharvestError
     from pubharvest_dagster.orchestration.ui import running_ui
-    from pubharvest_dagster.store.inputs import load_inputs
 
     study = current_study()
-    load_inputs(study)
     click.echo("Starting Dagster...", err=True)
     try:
         with running_ui(study, port) as (address, process):

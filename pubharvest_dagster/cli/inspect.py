@@ -90,7 +90,7 @@ def sql(query: str) -> None:
     """Run a read-only query over the study, the mirror and the archive. Piped, the result is CSV."""
     from pubharvest_dagster.user_sql import run_query
 
-    with run_query(current_study(), query) as (header, rows):
+    with run_query(_study_with_current_inputs(), query) as (header, rows):
         if not sys.stdout.isatty():
             print_csv(header, rows)
             return

@@ -67,4 +67,4 @@ def _outcome(waiting: _Waiting) -> Found | Failed:
     text = f"PubMed found {counted(len(missing), 'record')} that it did not deliver: {some_of(missing, _MOST_MISSING)}."
     if len(missing) > _MOST_MISSING or len(missing) == len(found.pmids) > 1:
         return Failed(found.search_id, text, may_pass=True)
-    return found._replace(warnings=(*found.warnings, text))
+    return found._replace(warnings=(*found.warnings, f"{text} A refresh asks again."))

@@ -16,9 +16,9 @@ from pubharvest_core.eutils_replies import PassingError, RejectedError, ServiceE
 from pubharvest_core.query.balance import check_balance
 from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.harvest.fetch_pool import FetchPool
-from pubharvest_dagster.harvest.revisions import revision_groups, revision_term
+from pubharvest_dagster.harvest.revisions import revision_groups, revision_term, with_oldest_record
 from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Wanted, too_many_hits
-from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed, fetch_records
+from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed
 from pubharvest_dagster.progress import Progress
 from pubharvest_dagster.storage.arrow import records_to_arrow
 from pubharvest_dagster.study.settings import Settings
@@ -37,17 +37,20 @@ class PubMedSource:
         self._settings, self._progress = settings, progress
 
     def fetch(self, pmids: Sequence[int]) -> Generator[Records]:
-        records, _ = fetch_records(self._settings, pmids)
-        yield Records(records_to_arrow(records, SOURCE_NAME, utc_now()))
+        with closing(PubMed(self._settings)) as pubmed:
+            for start in range(0, len(pmids), FETCH_BATCH):
+                records = pubmed.fetch(pmids[start : start + FETCH_BATCH]).records
+                yield Records(records_to_arrow(list(records.values()), SOURCE_NAME, utc_now()))
 
     def search(self, wanted: Sequence[Wanted], stored: pa.Table) -> Generator[Answer]:
-        at_hand = set(stored.filter(pc.field("source_file") == SOURCE_NAME)["pmid"].to_pylist())
+        own = stored.filter(pc.field("source_file") == SOURCE_NAME)
+        at_hand, oldest = set(own["pmid"].to_pylist()), pc.min(own["loaded_at"]).as_py()
         with ExitStack() as resources:
             # These pools' threads are daemons, so a hanging request does not hold up Ctrl-C.
             searchers = resources.enter_context(ThreadPool(_SEARCH_THREADS))
             fetchers = resources.enter_context(ThreadPool(_FETCH_THREADS))
             pubmed = resources.enter_context(closing(PubMed(self._settings)))
-            revised, unverified = self._find_revised(pubmed, searchers, wanted)
+            revised, unverified = self._find_revised(pubmed, searchers, with_oldest_record(wanted, oldest, utc_now()))
             yield from _Pipeline(pubmed, self._settings.max_hits, at_hand - revised, unverified).run(
                 deque(wanted), searchers, fetchers
             )

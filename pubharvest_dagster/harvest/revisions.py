@@ -1,7 +1,7 @@
 """Finding the stored records that PubMed has revised, in one search for many people."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from pubharvest_dagster.harvest.source import Wanted
 
@@ -10,6 +10,14 @@ _LONGEST_TERM = 6_000
 _MOST_WILDCARDS = 200  # PubMed refuses more than 256
 # A revision is dated some time before a search can find it.
 _OVERLAP = timedelta(days=3)
+_STILL_FRESH = timedelta(days=1)
+
+
+def with_oldest_record(wanted: Sequence[Wanted], oldest: datetime | None, now: datetime) -> Sequence[Wanted]:
+    """A first search may hit records that were stored long ago for someone else, so it is checked like a repeated one."""
+    if oldest is None or now - oldest < _STILL_FRESH:
+        return wanted
+    return [search._replace(current_at=search.current_at or oldest) for search in wanted]
 
 
 def revision_groups(wanted: Sequence[Wanted]) -> Iterator[list[Wanted]]:

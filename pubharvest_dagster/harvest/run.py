@@ -74,6 +74,16 @@ def harvest(study: Study, source: Source, selection: Selection, progress: Progre
                 batch.commit()
 
 
+def mark_unrefreshed(study: Study, selection: Selection, reason: str) -> list[PersonState]:
+    """When a refresh is stopped, those whom it did not reach are stale. Else it could fail for weeks unseen."""
+    with writing(study.database) as connection:
+        people = [person for person in selection.among(person_states(connection)) if selection.is_outdated(person)]
+        failure = Search("", failed_at=utc_now(), error=f"The refresh was stopped. {reason}", error_may_pass=True)
+        search_ids = {person.search_id for person in people if not person.failed_at}
+        store_failures(connection, [failure._replace(search_id=search_id) for search_id in search_ids])
+        return person_states(connection, (person.setnb for person in people))
+
+
 def _fetch_included(study: Study, source: Source, pmids: list[int]) -> None:
     if not pmids:
         return

@@ -34,11 +34,11 @@ class Selection:
             return False
         if self.only_failed:
             return person.has_failed
-        return person.state != State.HARVESTED or self._is_outdated(person)
+        return person.state != State.HARVESTED or self.is_outdated(person)
 
     def needs_search(self, person: PersonState) -> bool:
         """Someone who only waits for a record that a decision includes needs none."""
-        return person.searched_at is None or person.failed_at is not None or self._is_outdated(person)
+        return person.searched_at is None or person.failed_at is not None or self.is_outdated(person)
 
-    def _is_outdated(self, person: PersonState) -> bool:
+    def is_outdated(self, person: PersonState) -> bool:
         return bool(self.refresh_before and person.searched_at and person.searched_at < self.refresh_before)

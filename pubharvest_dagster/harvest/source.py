@@ -50,7 +50,7 @@ class Source(Protocol):
         """`stored` has the `pmid`, `source_file` and `loaded_at` of the records that the study holds."""
 
     def fetch(self, pmids: Sequence[int]) -> Generator[Records]:
-        """Those of the records that the source has."""
+        """Those of the records that the source delivers."""
 
 
 def too_many_hits(count: int, max_hits: int) -> str:

@@ -28,6 +28,7 @@ FETCH_BATCH = 400
 _DEFAULT_URL = "https://eutils.ncbi.nlm.nih.gov/entrez/eutils/"
 _SEARCH_CAP = 9_999
 _PMID_CEILING = 999_999_999
+_MOST_REJECTIONS_IN_A_ROW = 10
 # Requests so small that only an outage fails them.
 _PROBES: dict[str, tuple[Mapping[str, object], Callable[[bytes], object]]] = {
     "esearch": ({"term": "1[uid]", "retmax": 0}, parse_search_reply),
@@ -60,6 +61,7 @@ class PubMed:
         self._client, self._key = eutils_client(settings), api_key()
         self._common = {"db": "pubmed", "retmode": "xml", **identification(settings)}
         self._last_answers = dict.fromkeys(_PROBES, 0.0)
+        self._rejections = 0
         self._probing = threading.Lock()
         self._outage: str | None = None
 
@@ -124,8 +126,8 @@ class PubMed:
         try:
             return self._request(utility, parameters, read, attempts)
         except ServiceError as error:
-            # A query can be rejected on its own account; a list of PMIDs only if the server is at fault.
-            if isinstance(error, PassingError) or utility == "efetch":
+            self._rejections += isinstance(error, RejectedError)
+            if self._may_be_outage(utility, error):
                 self._raise_if_down(utility)
             raise
 
@@ -136,8 +138,12 @@ class PubMed:
         answer = self._client.request(
             "POST", f"{utility}.fcgi", form, lambda reply: read(reply.body), attempts=attempts
         )
-        self._last_answers[utility] = time.monotonic()
+        self._last_answers[utility], self._rejections = time.monotonic(), 0
         return answer
+
+    def _may_be_outage(self, utility: str, error: ServiceError) -> bool:
+        """A query can be rejected on its own account. A list of PMIDs cannot, nor can one query after another."""
+        return isinstance(error, PassingError) or utility == "efetch" or self._rejections >= _MOST_REJECTIONS_IN_A_ROW
 
     def _raise_if_down(self, utility: str) -> None:
         """Tell one request's failure from an outage, which must not fail the whole roster person by person."""
@@ -147,7 +153,7 @@ class PubMed:
                 try:
                     self._request(utility, *_PROBES[utility], attempts=None)
                 except ServiceError as error:
-                    if isinstance(error, PassingError) or utility == "efetch":
+                    if self._may_be_outage(utility, error):
                         self._outage = f"PubMed ({self._client.host}) does not answer: {error}."
         if self._outage:
             raise OutageError(f"{self._outage} What was finished is kept; try again later.")

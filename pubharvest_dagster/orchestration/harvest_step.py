@@ -8,7 +8,7 @@ from dagster import DagsterInstance, Failure, MetadataValue
 from pubharvest_core.errors import PubharvestError
 from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster.clock import utc_now
-from pubharvest_dagster.harvest.run import harvest, source_of
+from pubharvest_dagster.harvest.run import harvest, mark_unrefreshed, source_of
 from pubharvest_dagster.harvest.selection import Selection
 from pubharvest_dagster.ncbi.client import OutageError
 from pubharvest_dagster.orchestration.partition_status import PartitionStatus
@@ -47,6 +47,8 @@ def harvest_selection(step: Step, selection: Selection) -> list[PersonState]:
         stop = error
     except PubharvestError as error:
         stop = error
+    stale = mark_unrefreshed(step.study, selection, str(stop)) if stop else []
+    status.show(stale)
     people = selection.among(_people(step))
     failed = [person for person in people if person.has_failed]
     if not stop and (passing := [person.setnb for person in failed if person.error_may_pass]):
@@ -59,7 +61,7 @@ def harvest_selection(step: Step, selection: Selection) -> list[PersonState]:
         status.withdraw(people)
     status.reconcile(step.store, step.observer.progress)
     if stop:
-        if isinstance(stop, OutageError):
+        if stale or isinstance(stop, OutageError):
             log_reports(step)
         raise stop
     return failed

@@ -1,6 +1,6 @@
 """Reading the inputs, and keeping the partitions equal to the roster."""
 
-from dagster import AssetMaterialization
+from dagster import AssetMaterialization, DagsterInstance
 
 from pubharvest_core.schema import quote_name
 from pubharvest_dagster.orchestration.instance import fail_abandoned_runs
@@ -9,21 +9,27 @@ from pubharvest_dagster.orchestration.partitions import follow_roster
 from pubharvest_dagster.orchestration.specs import INPUT_TABLES
 from pubharvest_dagster.orchestration.step import Step
 from pubharvest_dagster.storage.files import exclusive
+from pubharvest_dagster.store.database import reading
 from pubharvest_dagster.store.inputs import load_inputs
 from pubharvest_dagster.store.states import roster_ids
+from pubharvest_dagster.study.folder import Study
 
 
 def read_inputs(step: Step) -> list[AssetMaterialization]:
-    load_inputs(step.study)
-    with step.store.read() as connection:
+    return sync_inputs(step.study, step.context.instance)
+
+
+def sync_inputs(study: Study, instance: DagsterInstance) -> list[AssetMaterialization]:
+    load_inputs(study)
+    with reading(study.database) as connection:
         setnbs = roster_ids(connection)
         row_counts = {
             key: connection.execute(f"SELECT count(*) FROM {quote_name(table.name)}").fetchall()[0][0]
             for key, table in INPUT_TABLES.items()
         }
-    with exclusive(step.study.folder / ".dagster.lock", "another run that is updating the partitions"):
-        follow_roster(step.context.instance, setnbs)
-        fail_abandoned_runs(step.context.instance)
+    with exclusive(study.folder / ".dagster.lock", "another run that is updating the partitions"):
+        follow_roster(instance, setnbs)
+        fail_abandoned_runs(instance)
     return [AssetMaterialization(key, metadata={"dagster/row_count": count}) for key, count in row_counts.items()]
 
 

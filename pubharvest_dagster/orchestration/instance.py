@@ -5,8 +5,10 @@ import socket
 from contextlib import suppress
 
 import psutil
-from dagster import DagsterInstance, DagsterRunStatus, RunsFilter
+from dagster import DagsterError, DagsterInstance, DagsterRunStatus, RunsFilter
+from sqlalchemy.exc import SQLAlchemyError
 
+from pubharvest_core.errors import PubharvestError
 from pubharvest_dagster.storage.files import exclusive
 from pubharvest_dagster.study.dagster_home import prepare_dagster_home
 from pubharvest_dagster.study.folder import Study
@@ -18,10 +20,16 @@ _PROCESS_TAG = ".dagster/pubharvest_process"
 def open_instance(study: Study) -> DagsterInstance:
     with exclusive(study.folder / ".dagster.lock", "another pubharvest that is starting Dagster"):
         prepare_dagster_home(study)
-        instance = DagsterInstance.from_config(str(study.dagster_home))
-        # Storages make their tables at first use, which two processes must not do at once.
-        instance.get_runs(limit=1)
-        instance.all_asset_keys()
+        try:
+            instance = DagsterInstance.from_config(str(study.dagster_home))
+            # Storages make their tables at first use, which two processes must not do at once.
+            instance.get_runs(limit=1)
+            instance.all_asset_keys()
+        except (DagsterError, SQLAlchemyError, ImportError) as error:
+            raise PubharvestError(
+                f"Dagster's instance in {study.dagster_home} cannot be opened: {str(error).strip()}\n"
+                "Mend it, or delete that folder, which loses only the history of runs."
+            ) from None
     return instance
 
 

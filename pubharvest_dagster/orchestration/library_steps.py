@@ -13,6 +13,7 @@ from pubharvest_dagster.mirror.sync import source_of, sync
 from pubharvest_dagster.orchestration.report_step import materialization, publish
 from pubharvest_dagster.orchestration.specs import FULL_TEXT, MIRROR
 from pubharvest_dagster.orchestration.step import Step
+from pubharvest_dagster.study.folder import Study
 
 log = logging.getLogger(__name__)
 
@@ -34,11 +35,15 @@ def update_mirror(step: Step) -> AssetMaterialization:
             step.retry_if_allowed(message)
             # The searches go on, and each result says that the mirror has a gap.
             log.warning("%s", message)
+    return mirror_materialization(study, len(loaded))
+
+
+def mirror_materialization(study: Study, new_files: int = 0) -> AssetMaterialization:
     status = mirror_status(study.mirror_folder)
     metadata = {
         "dagster/row_count": status.records,
         "files": status.files,
-        "new files": len(loaded),
+        "new files": new_files,
         "newest file": status.newest_file,
         "gaps": some_of(status.gaps, 20, "; ") or "none",
     }

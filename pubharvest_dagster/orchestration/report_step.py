@@ -10,6 +10,7 @@ from pubharvest_dagster.orchestration.specs import CHECKS, REPORTS, column_schem
 from pubharvest_dagster.orchestration.step import Step
 from pubharvest_dagster.reports.attention import EVERYONE_HARVESTED, Audit, Finding
 from pubharvest_dagster.reports.publish import ReportSet, Written, write_reports
+from pubharvest_dagster.store.inputs import load_inputs
 from pubharvest_dagster.store.states import State
 
 _PREVIEW_COLUMNS = 15
@@ -18,7 +19,10 @@ _MOST_OFFENDERS = 200
 
 def publish(step: Step, formats: Iterable[str] = ()) -> ReportSet:
     step.observer.progress("Writing the reports", 0, 1)
-    step.observer.reports = write_reports(step.study, formats)
+    # The files may have been edited during a long harvest, and the reports must agree with their manifest.
+    study = step.store.study()
+    load_inputs(study)
+    step.observer.reports = write_reports(study, formats)
     step.observer.progress("Writing the reports", 1, 1)
     return step.observer.reports
 

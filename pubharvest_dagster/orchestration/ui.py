@@ -15,10 +15,9 @@ from dagster_shared.ipc import interrupt_ipc_subprocess, open_ipc_subprocess
 from filelock import FileLock, Timeout
 
 from pubharvest_core.errors import InputError, PubharvestError
-from pubharvest_dagster.orchestration.instance import fail_abandoned_runs, open_instance
-from pubharvest_dagster.orchestration.partitions import follow_roster
-from pubharvest_dagster.store.database import reading
-from pubharvest_dagster.store.states import roster_ids
+from pubharvest_dagster.orchestration.input_step import sync_inputs
+from pubharvest_dagster.orchestration.instance import open_instance
+from pubharvest_dagster.orchestration.library_steps import mirror_materialization
 from pubharvest_dagster.study.folder import HOME_VARIABLE, Study
 
 _HOST = "127.0.0.1"
@@ -36,9 +35,10 @@ def running_ui(study: Study, port: int | None) -> Iterator[tuple[str, "subproces
         raise InputError(f"`pubharvest ui` is running for {study.folder} already.") from None
     with only_one:
         port = _free_port(port)
-        with open_instance(study) as instance, reading(study.database) as connection:
-            follow_roster(instance, roster_ids(connection))
-            fail_abandoned_runs(instance)
+        with open_instance(study) as instance:
+            # Else the UI would ask before every harvest whether to go on without these.
+            for event in (*sync_inputs(study, instance), mirror_materialization(study)):
+                instance.report_runless_asset_event(event)
         # However the command is told to end, even as a background job, it reaches the `finally` below.
         for name in {"SIGINT", "SIGTERM", "SIGBREAK"} & set(dir(signal)):
             signal.signal(getattr(signal, name), signal.default_int_handler)

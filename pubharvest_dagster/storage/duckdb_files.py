@@ -7,6 +7,7 @@ is reported, since it may hold it all day.
 import logging
 import re
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -37,10 +38,12 @@ class DatabaseBusyError(PubharvestError):
 
 @contextmanager
 def read_connection(path: Path) -> Iterator[Connection]:
-    with _connection(path, read_only=True) as connection, ExitStack() as turn:
-        # Readers do not queue. Holding the turn, if it is free, tells a writer that this one is worth waiting for.
-        with suppress(Timeout, OSError):
-            turn.enter_context(FileLock(_turn_file(path), timeout=0))
+    with ExitStack() as resources, _connection(path, read_only=True) as connection:
+        # Readers do not queue. Each holds a lock of its own, which tells a writer that it is worth waiting for.
+        with suppress(OSError):  # the folder may be read-only
+            sign = path.with_name(f".{path.name}.reader-{uuid.uuid4().hex}.lock")
+            resources.callback(_remove, sign)
+            resources.enter_context(FileLock(sign))
         yield connection
 
 
@@ -67,7 +70,12 @@ def _connection(path: Path, read_only: bool) -> Iterator[Connection]:
         connection.execute("SET enable_progress_bar = false")
         _attach(connection, path, read_only)
         yield connection
-    except (duckdb.IOException, duckdb.FatalException, duckdb.OutOfMemoryException) as error:
+    except (
+        duckdb.IOException,
+        duckdb.TransactionException,
+        duckdb.FatalException,
+        duckdb.OutOfMemoryException,
+    ) as error:
         raise PubharvestError(f"{path} could not be used: {error}") from error
     finally:
         connection.close()
@@ -86,7 +94,7 @@ def _attach(connection: Connection, path: Path, read_only: bool) -> None:
                 raise
             holder = found[1] if (found := re.search(r"held in (.*?\(PID \d+\))", str(error))) else "another program"
         now = time.monotonic()
-        if read_only and _is_locked(_turn_file(path)):
+        if _is_locked(_turn_file(path)) if read_only else _has_our_readers(path):
             held_by_others_since, holder = now, "another pubharvest"
         if now - held_by_others_since > _GIVE_UP_AFTER_SECONDS:
             raise DatabaseBusyError(f"{path} is in use by {holder}. Close it there and try again.")
@@ -106,3 +114,16 @@ def _is_locked(lock_file: Path) -> bool:
             return False
     except Timeout:
         return True
+
+
+def _has_our_readers(path: Path) -> bool:
+    for sign in path.parent.glob(f".{path.name}.reader-*.lock"):
+        if _is_locked(sign):
+            return True
+        _remove(sign)  # its reader was killed
+    return False
+
+
+def _remove(sign: Path) -> None:
+    with suppress(OSError):
+        sign.unlink()

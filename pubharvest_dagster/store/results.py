@@ -18,7 +18,7 @@ def store_records(connection: Connection, records: pa.Table) -> None:
 
 def store_absences(connection: Connection, pmids: Sequence[int]) -> None:
     with registered(connection, absent=pmid_table(pmids)):
-        connection.execute("INSERT INTO absent_records FROM absent EXCEPT FROM absent_records")
+        connection.execute(store_sql("store_absences"))
 
 
 def store_searches(connection: Connection, results: Sequence[tuple[Search, Sequence[int]]]) -> None:

@@ -17,6 +17,8 @@ def create_study(folder: Path, files: dict[str, Path], options: dict[str, Any]) 
     folder = folder.resolve()
     if (folder / SETTINGS_FILE).exists():
         raise InputError(f"{folder} is a study already. To change its settings, edit its {SETTINGS_FILE}.")
+    if "?" in str(folder):
+        raise InputError(f"DuckDB cannot keep a database under a path with a question mark: {folder}.")
     paths = {setting: _as_setting(path, folder) for setting, path in files.items()}
     study = Study(folder, checked_settings(paths | options, "The options"))
     people = study.resolve(study.settings.people)

@@ -39,10 +39,6 @@ class Study:
         return self.folder / "dagster"
 
     @property
-    def decisions_file(self) -> Path:
-        return self.folder / "decisions.csv"
-
-    @property
     def is_fictional(self) -> bool:
         return (self.folder / FICTION_NOTICE_FILE).exists()
 

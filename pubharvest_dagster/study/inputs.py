@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -48,8 +49,8 @@ class InputFiles:
             for kind in ("publication_types", "journal_weights")
             if (path := getattr(settings, kind))
         }
-        if study.decisions_file.exists():
-            paths["decisions"] = study.decisions_file
+        if decisions := _decisions_file(study):
+            paths["decisions"] = decisions
         self._files = {
             kind: InputFile(path, people if people and kind == "people" else _read(kind, path))
             for kind, path in paths.items()
@@ -85,6 +86,21 @@ def digest(*values: object) -> str:
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()[:24]
 
 
+def _decisions_file(study: Study) -> Path | None:
+    """No setting names it, so one that was saved under a near name or in a near place must not be overlooked."""
+    found = [
+        path
+        for folder in (study.folder, study.reports)
+        for path in sorted(folder.glob("*"))
+        if re.fullmatch(r"decisions(\.csv)?\.(csv|tsv|txt|xlsx?)", path.name, re.IGNORECASE)
+    ]
+    if len(found) > 1:
+        raise InputError(f"A study has one decisions file, but there are {' and '.join(map(str, found))}. Merge them.")
+    if found and found[0].parent != study.folder:
+        raise InputError(f"{found[0]} is among the reports. Move it up into {study.folder}.")
+    return found[0] if found else None
+
+
 def _read(kind: str, path: Path) -> bytes:
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
@@ -117,8 +133,8 @@ def _for_roster(
             )
         if not candidates:
             strangers.add(decision.setnb)
-            continue
-        mended = decision._replace(setnb=candidates[0])
+        # A stranger's decision is kept, so that review.csv carries it until the person is back on the roster.
+        mended = decision._replace(setnb=candidates[0]) if candidates else decision
         if len(mended.setnb) > len(decision.setnb):
             padded.add(f"{decision.setnb} as {mended.setnb}")
         if kept.setdefault((mended.setnb, mended.pmid), mended)[:4] != mended[:4]:

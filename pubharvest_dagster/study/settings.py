@@ -106,13 +106,18 @@ def read_settings(path: Path) -> Settings:
     return checked_settings(values, str(path))
 
 
+def toml_value(value: object) -> str:
+    """On one line, so that a `#` can stand before it."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    return tomli_w.dumps({"value": value}).removeprefix("value = ").strip()
+
+
 def settings_text(settings: Settings) -> str:
     """Defaults stand as comments, so the file lists every setting and any of them can be added at its end."""
     entries = []
     for name, field in Settings.model_fields.items():
         value = getattr(settings, name)
-        line = " ".join(part.strip() for part in tomli_w.dumps({name: value}).splitlines())
-        line = line.replace("[ ", "[").replace(", ]", "]") if isinstance(value, list) else line
         is_chosen = name in ("people", "source") or value != field.default
-        entries.append(f"# {field.description}\n{'' if is_chosen else '# '}{line}\n")
+        entries.append(f"# {field.description}\n{'' if is_chosen else '# '}{name} = {toml_value(value)}\n")
     return "\n".join(entries)

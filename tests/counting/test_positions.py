@@ -6,9 +6,7 @@ from pubharvest_core.counting.positions import PositionType, position_type
 from pubharvest_core.report_columns import DEFAULT_SECTIONS, count_columns, parse_sections
 
 
-@pytest.mark.parametrize(
-    "types", [[1], [1, 2], [1, 5, 2], [1, 5, 5, 2], [1, 3, 5, 4, 2], [1, 3, 5, 5, 4, 2]], ids=lambda types: len(types)
-)
+@pytest.mark.parametrize("types", [[1], [1, 2], [1, 5, 2], [1, 5, 5, 2], [1, 3, 5, 4, 2], [1, 3, 5, 5, 4, 2]], ids=len)
 def test_short_lists(types):
     assert [position_type(place, len(types)) for place in range(1, len(types) + 1)] == types
 

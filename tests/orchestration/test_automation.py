@@ -57,8 +57,8 @@ def test_the_schedule_skips_a_night_while_a_refresh_runs_but_not_for_one_that_wa
     definitions = build_definitions(study.folder)
     schedule = definitions.resolve_schedule_def("nightly_refresh")
     program = (
-        "import sys; from dagster import DagsterInstance; from pubharvest_dagster.orchestration.instance import claim_run;"
-        "claim_run(DagsterInstance.from_config(sys.argv[1]), sys.argv[2]); print(flush=True); input()"
+        "import sys, dagster; from pubharvest_dagster.orchestration.instance import claim_run;"
+        "claim_run(dagster.DagsterInstance.from_config(sys.argv[1]), sys.argv[2]); print(flush=True); input()"
     )
     with open_instance(study.opened) as instance:
 

@@ -22,9 +22,8 @@ def wait_until(condition):
         time.sleep(1)
 
 
-def launch(page, url, choice=None):
-    page.goto(url)
-    page.get_by_role("button", name="Materialize").first.click()
+def launch(page, choice=None):
+    page.get_by_role("button", name="Materialize…").click()
     if choice:
         page.get_by_role("button", name=choice, exact=True).click()
     page.get_by_role("button", name=re.compile("^Launch")).click()
@@ -49,7 +48,8 @@ def test_a_failed_partition_is_rerun_and_the_schedule_brings_a_new_record(study,
                     runs = instance.get_runs()
                     return len(runs) == count and all(run.is_finished for run in runs)
 
-                launch(page, f"{address}/assets/publications", "All")
+                expect_partitions(page, address, failed=0, materialized=0)
+                launch(page, "All")
                 wait_until(lambda: runs_have_ended(1))
                 expect_partitions(page, address, failed=1, materialized=2)
                 page.screenshot(path=tmp_path / "failed.png")
@@ -59,7 +59,8 @@ def test_a_failed_partition_is_rerun_and_the_schedule_brings_a_new_record(study,
                 assert study.credited("A") == [1]
 
                 bell_fails()
-                launch(page, f"{address}/assets/publications?view=partitions&partition=B")
+                expect_partitions(page, address, failed=1, materialized=2)
+                launch(page)
                 wait_until(lambda: runs_have_ended(2))
                 expect_partitions(page, address, failed=0, materialized=3)
                 page.screenshot(path=tmp_path / "recovered.png")
@@ -79,6 +80,7 @@ def test_a_failed_partition_is_rerun_and_the_schedule_brings_a_new_record(study,
                 assert shown(study, instance) == {"New": "pending"}
             started = psutil.Process(ui.pid).children(recursive=True)
         finally:
+            page.screenshot(path=tmp_path / "last.png")
             ui.terminate()
         assert ui.wait(60) == 0
     assert len(started) >= 3

@@ -1,19 +1,17 @@
 """A failure is never stored as "no publications"."""
 
 import itertools
-import random
-import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
 from pubharvest_dagster.ncbi.client import OutageError
+from tests.support.crowd import clean_reports, papers, roster
 from tests.support.eutils_server import API_KEY, FAILURES, EutilsServer, Response, error_reply
 from tests.support.records import article
-from tests.support.crowd import clean_reports, papers, roster
 from tests.support.studies import TestStudy, person
+
 
 def test_with_three_requests_in_ten_failing_in_every_way_the_reports_are_those_of_a_clean_run(tmp_path, eutils):
     eutils.add(*papers(50))
@@ -124,8 +122,7 @@ def assert_nowhere(key, study, result):
 
 
 def test_two_harvests_in_two_studies_draw_no_429(tmp_path, monkeypatch):
-    program = "import sys, pathlib; from tests.support.crowd import clean_reports, papers, roster
-from tests.support.studies import TestStudy; TestStudy(pathlib.Path(sys.argv[1])).harvest()"
+    program = "import sys, pathlib, tests.support.studies as s; s.TestStudy(pathlib.Path(sys.argv[1])).harvest()"
     with EutilsServer(latency=0.05) as server:
         monkeypatch.setenv("PUBHARVEST_EUTILS_URL", server.url)
         monkeypatch.setenv("NCBI_API_KEY", API_KEY)
@@ -136,3 +133,11 @@ from tests.support.studies import TestStudy; TestStudy(pathlib.Path(sys.argv[1])
     turns = [language for language, _ in itertools.groupby("english" in request.term for request in server.requests)]
     assert len(turns) > 2, "the harvests did not overlap"
     assert (len(server.requests), server.refused) == (50, 0)
+
+
+def test_a_server_that_rejects_every_query_is_an_outage(tmp_path, eutils):
+    eutils.fail = lambda request: error_reply(request, "Database is not supported: pubmed")
+    study = TestStudy.create(tmp_path, *roster(60))
+    with pytest.raises(OutageError):
+        study.harvest()
+    assert study.status()["pending"] > 50

@@ -12,10 +12,12 @@ from tests.support.records import article, article_set, deletion, group
 from tests.support.studies import IMPATIENT, TestStudy, person
 
 SETTINGS = Settings(**IMPATIENT, attempts=2)
-BOOK = """<PubmedBookArticle><BookDocument><PMID Version="1">9</PMID><Book><BookTitle>Gene Tales</BookTitle>
-<PubDate><Year>1993</Year></PubDate><AuthorList Type="editors"><Author><LastName>Ed</LastName></Author></AuthorList></Book>
-<ArticleTitle>A chapter</ArticleTitle><Language>eng</Language><AuthorList Type="authors"><Author><LastName>Ames</LastName>
-<Initials>A</Initials></Author></AuthorList><PublicationType UI="D0">Review</PublicationType></BookDocument></PubmedBookArticle>"""
+BOOK = """<PubmedBookArticle><BookDocument><PMID Version="1">9</PMID>
+<Book><BookTitle>Gene Tales</BookTitle><PubDate><Year>1993</Year></PubDate>
+<AuthorList Type="editors"><Author><LastName>Ed</LastName></Author></AuthorList></Book>
+<ArticleTitle>A chapter</ArticleTitle><Language>eng</Language>
+<AuthorList Type="authors"><Author><LastName>Ames</LastName><Initials>A</Initials></Author></AuthorList>
+<PublicationType UI="D0">Review</PublicationType></BookDocument></PubmedBookArticle>"""
 
 
 def parsed(*arguments, **options):
@@ -123,7 +125,7 @@ def test_a_title_with_markup_is_whole():
 
 def test_the_ids_of_references_are_not_the_papers():
     """jannisborn/pymed#10"""
-    ids = '<ArticleIdList><ArticleId IdType="pubmed">2</ArticleId><ArticleId IdType="doi">10.1/cited</ArticleId></ArticleIdList>'
+    ids = '<ArticleIdList><ArticleId>2</ArticleId><ArticleId IdType="doi">10.1/cited</ArticleId></ArticleIdList>'
     record = parsed(in_data=f"<ReferenceList><Reference><Citation>C</Citation>{ids}</Reference></ReferenceList>")
     assert (record.pmid, record.doi, record.references[0][1:3]) == (1, None, (2, "10.1/cited"))
 

@@ -3,6 +3,7 @@ import datetime as dt
 import pytest
 
 from pubharvest_dagster.ncbi.eutils import FETCH_BATCH
+from pubharvest_dagster.store.database import writing
 from tests.support.eutils_server import API_KEY, Response
 from tests.support.records import article
 from tests.support.studies import TestStudy, person
@@ -126,3 +127,20 @@ def test_a_failed_refresh_keeps_the_last_good_result_and_says_that_it_is_stale(r
     eutils.fail = lambda request: None
     refreshable.harvest()
     assert refreshable.states() == {"A": "harvested", "B": "harvested"}
+
+
+def test_a_refresh_that_is_stopped_leaves_its_people_stale(refreshable, monkeypatch):
+    before = refreshable.classic_reports()
+    monkeypatch.setenv("NCBI_API_KEY", "revoked")
+    assert "Hits changed" not in refreshable.run("harvest", "--refresh", status=1).stdout
+    assert [row["state"] for row in refreshable.rows("coverage")] == ["stale", "stale"]
+    assert refreshable.classic_reports() == before
+
+
+def test_a_new_person_does_not_get_a_record_that_was_stored_long_ago_and_revised_since(refreshable, eutils):
+    with writing(refreshable.opened.database) as connection:
+        connection.execute("UPDATE records SET loaded_at = '2021-01-01'")
+    eutils.add(article(4, ["Bell B", "Cole C"], year=2002, revised="2022-01-01"))
+    refreshable.write_people(person("C", "cole c"))
+    refreshable.harvest()
+    assert [(row["pmid"], row["year"]) for row in refreshable.rows("publications")] == [("4", "2002")]

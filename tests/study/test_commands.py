@@ -180,3 +180,20 @@ def test_another_program_that_holds_the_database_is_named_at_once(study, monkeyp
         holder.communicate(b"\n")
     assert "waiting for it" in message
     assert "Close it there" in message
+
+
+def test_a_writer_waits_for_a_reader_of_our_own(study, monkeypatch):
+    monkeypatch.setattr(duckdb_files, "_GIVE_UP_AFTER_SECONDS", 0.3)
+    program = (
+        "import pathlib, sys, time; from pubharvest_dagster.store.database import reading\n"
+        "with reading(pathlib.Path(sys.argv[1])): print(flush=True); time.sleep(1.5)"
+    )
+    with subprocess.Popen([sys.executable, "-c", program, study.opened.database], stdout=-1) as reader:
+        reader.stdout.readline()
+        study.run("reset", "--yes")
+    assert study.states() == {"A": "pending"}
+
+
+def test_a_damaged_dagster_instance_is_named(study):
+    (study.opened.dagster_home / "dagster.yaml").write_text("telemetri: 1", encoding="utf-8")
+    assert "delete that folder" in study.run("harvest", status=2).stderr

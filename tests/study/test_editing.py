@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.records import article
 from tests.support.studies import TestStudy, person
+from tests.support.tables import as_xlsx
 
 AMES, BELL = person("A", "ames a"), person("B", "bell b")
 
@@ -121,3 +122,39 @@ def test_a_setnb_that_a_spreadsheet_has_worn_still_finds_its_person(study):
     study.write_decisions([7, 1, "exclude", "", ""], ["'=B", 3, "exclude", "", ""])
     study.report()
     assert study.query("SELECT Setnb, PMID FROM PeoplePublications") == [("=B", 1)]
+
+
+def test_decisions_may_be_a_workbook_and_are_never_overlooked(study):
+    workbook = as_xlsx([["setnb", "pmid", "decision"], ["B", 3, "exclude"]])
+    misplaced = study.opened.reports / "Decisions.xlsx"
+    misplaced.write_bytes(workbook)
+    assert "Move it up" in study.run("report", status=2).stderr
+    misplaced.rename(study.folder / misplaced.name)
+    assert study.run("sql", "SELECT count(*) AS n FROM PeoplePublications WHERE Setnb = 'B'").stdout == "n\n1\n"
+    study.write_decisions()
+    assert "Merge them" in study.run("report", status=2).stderr
+
+
+def test_review_carries_the_decisions_of_someone_who_is_off_the_roster(study):
+    study.write_decisions(["away", 1, "exclude", "", ""])
+    study.report()
+    assert ("away", "exclude") in [(row["setnb"], row["decision"]) for row in study.rows("review")]
+
+
+def test_an_included_record_that_fails_or_is_deleted_fails_only_its_person(study, eutils):
+    study.write_decisions(["A", 4, "include", 1, ""])
+    eutils.fail = lambda request: "500" if 4 in request.pmids else None
+    study.harvest()
+    assert study.states() == {"A": "failed", "B": "harvested"}
+    eutils.fail = lambda request: None
+    study.harvest()
+    assert study.credited("A") == [1, 4]
+    eutils.remove(4)
+    study.harvest(refresh=True)
+    assert study.states() == {"A": "failed", "B": "harvested"}
+
+
+def test_an_edit_during_a_harvest_is_in_its_reports(study, eutils):
+    eutils.routes.append(lambda request: study.write_decisions(["B", 3, "exclude", "", ""]))
+    study.run("harvest", "--refresh")
+    assert study.credited("B") == [1]
