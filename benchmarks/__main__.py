@@ -1,0 +1,7 @@
+"""Run every benchmark, each in a process of its own. Any arguments, such as `--small`, are passed on."""
+
+import subprocess
+import sys
+
+for name in ("start_up", "live_harvest", "mirror_load", "mirror_search", "large_roster", "archive_add"):
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *sys.argv[1:]], check=True)
