@@ -9,6 +9,7 @@ from pubharvest_core.inputs.header import Layout
 from pubharvest_core.inputs.limits import MAX_PEOPLE
 from pubharvest_core.inputs.model import Parsed, Person
 from pubharvest_core.inputs.table import Row, Table
+from pubharvest_core.query.balance import straighten_quotes
 from pubharvest_core.query.limits import MAX_NESTING, MAX_QUERY_LENGTH, nesting_depth
 
 _QUERY = "medline_search1"
@@ -20,7 +21,6 @@ _LAYOUT = Layout(
     lookalikes=re.compile(r"name(?![1-6]$)\d+|medlinesearch(?!1$)\d+"),
 )
 
-_STRAIGHT_QUOTES = str.maketrans(dict.fromkeys("“”„‟″«»＂", '"') | dict.fromkeys("‘’‚‛", "'"))
 _PHRASE_OR_TAG = re.compile(r'"[^"]*"?|\[[^\]]*\]?')
 _OPERATOR = re.compile(r'(?<![^\s()"])(?!AND|OR|NOT)(?i:and|or|not)(?![^\s()"])')
 _TAG = re.compile(r"\[[A-Za-z ]+\]")
@@ -81,7 +81,7 @@ def _query(row: Row) -> str | None:
     if len(query) > MAX_QUERY_LENGTH:
         row.error(f"the query has {len(query):,} characters, and the limit is {MAX_QUERY_LENGTH:,}")
         return None
-    query = " ".join((query if query.isascii() else query.translate(_STRAIGHT_QUOTES)).split())
+    query = " ".join(straighten_quotes(query).split())
     if query.count("(") > MAX_NESTING and (depth := nesting_depth(query)) > MAX_NESTING:
         row.error(f"the query nests brackets {depth:,} deep, and the limit is {MAX_NESTING:,}")
         return None

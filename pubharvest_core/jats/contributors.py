@@ -8,8 +8,8 @@ from pubharvest_core.jats.marks import Byline, with_roles
 from pubharvest_core.jats.matching import lookup_keys
 from pubharvest_core.jats.model import Credit
 from pubharvest_core.jats.text import child_text, text_of, text_without
+from pubharvest_core.records.assembly import normal_orcid
 
-_ORCID = re.compile(r"([0-9]{4})-?([0-9]{4})-?([0-9]{4})-?([0-9]{3}[0-9X])")
 _NAMES = ("name", "string-name", "name-alternatives")
 _GROUPS = ("collab", "collab-alternatives", "collab-name", "collab-wrap")
 _AUTHOR_TYPES = {"author", "authors", "aut", "corresp", "corresponding-author", "first-author", "presenting-author"}
@@ -54,8 +54,7 @@ def read_credit(contrib: Element, targets: list[Element]) -> Credit:
     surname, given_names, suffix = _name(next(contrib.iterchildren(*_NAMES), None))
     group = next(contrib.iterchildren(*_GROUPS), None)
     own = [child for child in contrib.iterchildren("*") if child.tag not in _GROUPS]
-    orcid = _ORCID.search(" ".join(text_of(child) or "" for child in own if child.tag in ("contrib-id", "ext-link")))
-    orcid_id = "-".join(orcid.groups()) if orcid else None
+    orcid_id = normal_orcid(" ".join(text_of(child) or "" for child in own if child.tag in ("contrib-id", "ext-link")))
     addresses = [target for target in targets if target.tag in ("aff", "aff-alternatives")]
     return Credit(
         None,

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from pubharvest_core.errors import QueryError
 
 # Word processors and spreadsheets curl quotes as they are typed.
-_CURLED_QUOTES = re.compile("[“”„]")
+_STRAIGHT_QUOTES = str.maketrans(dict.fromkeys("“”„‟″«»＂", '"') | dict.fromkeys("‘’‚‛", "'"))
 _MARKS = re.compile(r'"[^"]*"|\[[^][()"]*\]|[][()"]')
 _EXCERPT_LENGTH = 30
 
 
 def straighten_quotes(text: str) -> str:
-    return _CURLED_QUOTES.sub('"', text)
+    return text if text.isascii() else text.translate(_STRAIGHT_QUOTES)
 
 
 def loose_marks(text: str) -> Iterator[tuple[int, str]]:

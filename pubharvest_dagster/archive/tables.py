@@ -14,6 +14,7 @@ from pubharvest_dagster.archive.model import STORED, Attempt, HeldFile, Receipt
 from pubharvest_dagster.storage.engine import connect, parquet_scan
 
 Connection = duckdb.DuckDBPyConnection
+from pubharvest_dagster.storage.sql_files import select_nothing
 
 _KEY = columns_of(Receipt)[:2]
 _PARTS = [column for column in columns_of(Article) if item_type(column.type) not in (None, str)]
@@ -61,10 +62,7 @@ def _stored(folder: Path) -> dict[str, str]:
     batches = list_batches(folder)
     if batches:
         return {table: parquet_scan(table_file(batch, table) for batch in batches) for table in STORED}
-    return {
-        table: f"(SELECT {', '.join(f'NULL::{c.sql_type} AS {quote_name(c.name)}' for c in columns)} WHERE false)"
-        for table, columns in STORED.items()
-    }
+    return {table: f"({select_nothing(columns)})" for table, columns in STORED.items()}
 
 
 def _selects(stored: dict[str, str]) -> dict[str, str]:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyarrow.parquet as pq
-from tenacity import retry, retry_if_exception_type, stop_after_attempt, wait_fixed
 
 from pubharvest_core.jats.model import Article
 from pubharvest_core.jats.searchable import searchable
@@ -17,7 +16,7 @@ from pubharvest_dagster.archive.layout import Kept
 from pubharvest_dagster.archive.model import STORED, Attempt, HeldFile, Receipt
 from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.storage.arrow import to_arrow
-from pubharvest_dagster.storage.files import exclusive, replacing
+from pubharvest_dagster.storage.files import exclusive, patient_with_windows, replacing
 
 BATCH_ARTICLES = 500
 
@@ -121,7 +120,6 @@ def _write_batch(batch: Path, rows: dict[str, list[tuple[Any, ...]]]) -> None:
     _rename(draft, batch)
 
 
-# On Windows a virus scanner may hold a new file for a moment.
-@retry(retry=retry_if_exception_type(PermissionError), stop=stop_after_attempt(40), wait=wait_fixed(0.05), reraise=True)
+@patient_with_windows
 def _rename(draft: Path, batch: Path) -> None:
     draft.rename(batch)

@@ -14,7 +14,7 @@ _STILL_FRESH = timedelta(days=1)
 
 
 def with_oldest_record(wanted: Sequence[Wanted], oldest: datetime | None, now: datetime) -> Sequence[Wanted]:
-    """A first search may hit records that were stored long ago for someone else, so it is checked like a repeated one."""
+    """A first search may hit records stored long ago for someone else, so it is checked like a repeated one."""
     if oldest is None or now - oldest < _STILL_FRESH:
         return wanted
     return [search._replace(current_at=search.current_at or oldest) for search in wanted]

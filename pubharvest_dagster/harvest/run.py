@@ -31,7 +31,7 @@ OnCommit = Callable[[Sequence[PersonState]], None]
 
 _TASK = "Harvesting people"
 _BATCH_SEARCHES = 500
-_BATCH_RECORDS = 4096
+_BATCH_RECORDS = 8192
 _BATCH_SECONDS = 1.0
 # The database stays free, for `status` and `sql`, at least this many times as long as a commit held it.
 _FREE_TIME_FACTOR = 3
@@ -121,7 +121,8 @@ class _Batch:
             case Failed(search_id, reason, may_pass):
                 self._failures.append(Search(search_id, failed_at=utc_now(), error=reason, error_may_pass=may_pass))
         is_full = len(self._results) >= _BATCH_SEARCHES or sum(map(len, self._records)) >= _BATCH_RECORDS
-        if is_full or time.monotonic() >= self._commit_at:
+        # Records alone wait for a full batch: each commit compresses the last row group anew.
+        if is_full or ((self._results or self._failures) and time.monotonic() >= self._commit_at):
             self.commit()
 
     def commit(self) -> None:

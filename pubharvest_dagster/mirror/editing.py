@@ -114,6 +114,9 @@ class Editor:
 def editing(folder: Path) -> Iterator[Editor]:
     (folder / SEGMENTS_FOLDER).mkdir(parents=True, exist_ok=True)
     with exclusive(folder / "mirror.lock", "another change to the mirror"):
+        if not (folder / MANIFEST_FILE).exists():
+            # Before any segment, so that segments without a manifest always mean that it was lost.
+            write_manifest(folder, read_manifest(folder))
         _sweep(folder)
         try:
             yield Editor(folder)

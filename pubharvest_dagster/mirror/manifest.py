@@ -5,12 +5,11 @@ from datetime import datetime
 from pathlib import Path
 
 from pydantic import BaseModel
-from tenacity import retry, retry_if_exception_type, stop_after_attempt, wait_fixed
 
 from pubharvest_core.errors import PubharvestError
 from pubharvest_dagster.mirror.ordering import Issue, issue_of
-from pubharvest_dagster.mirror.segments import Segment
-from pubharvest_dagster.storage.files import replacing
+from pubharvest_dagster.mirror.segments import SEGMENTS_FOLDER, Segment
+from pubharvest_dagster.storage.files import patient_with_windows, replacing
 from pubharvest_dagster.storage.formats import refuse_newer_format
 
 FORMAT = 1
@@ -109,8 +108,11 @@ class Manifest(BaseModel):
 
 
 def read_manifest(folder: Path) -> Manifest:
-    """A folder without one is an empty mirror."""
+    """A folder without one, and without segments, is an empty mirror."""
     path = folder / MANIFEST_FILE
+    # Looked for twice, since a first load may write it and then a segment in between.
+    if not path.exists() and any((folder / SEGMENTS_FOLDER).glob("*.parquet")) and not path.exists():
+        raise PubharvestError(f"{path} is missing. Restore it from a backup, or remove {folder} and load it again.")
     try:
         content = json.loads(_read(path))
         refuse_newer_format(path, content["format"], FORMAT)
@@ -128,7 +130,6 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
         draft.write_text(manifest.model_dump_json(), encoding="utf-8")
 
 
-# Windows refuses for a moment while the file is being replaced.
-@retry(retry=retry_if_exception_type(PermissionError), stop=stop_after_attempt(10), wait=wait_fixed(0.05), reraise=True)
+@patient_with_windows
 def _read(path: Path) -> bytes:
     return path.read_bytes()

@@ -11,13 +11,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pubharvest_core.schema import Table, quote_name
+from pubharvest_core.schema import quote_name
 from pubharvest_dagster.mirror.manifest import Edition, read_manifest
 from pubharvest_dagster.mirror.mesh_tree import MESH_TREE, MESH_TREE_FILE
 from pubharvest_dagster.mirror.segments import BATCH_ROWS, SEGMENT_SCHEMA, broken_mirror, open_stored, stored_path
 from pubharvest_dagster.mirror.superseded import Flags, Numbers, among, count_between, read_superseded, segments_with
 from pubharvest_dagster.mirror.tables import CITATIONS, PART_VIEWS
 from pubharvest_dagster.storage.engine import connect, parquet_scan
+from pubharvest_dagster.storage.sql_files import select_nothing
 
 _HIGHEST_PMID = np.iinfo(np.int64).max
 
@@ -107,22 +108,17 @@ def _create_views(connection: duckdb.DuckDBPyConnection, folder: Path, edition: 
     selects = {CITATIONS.name: _select_citations(folder, edition)}
     selects |= {view.table.name: view.select(qualified(view.parent)) for view in PART_VIEWS}
     tree = folder / MESH_TREE_FILE
-    selects[MESH_TREE.name] = f"FROM {parquet_scan([tree])}" if tree.exists() else _select_nothing(MESH_TREE)
+    selects[MESH_TREE.name] = f"FROM {parquet_scan([tree])}" if tree.exists() else select_nothing(MESH_TREE.columns)
     for name, select in selects.items():
         connection.execute(f"CREATE OR REPLACE VIEW {qualified(name)} AS {select}")
 
 
 def _select_citations(folder: Path, edition: Edition) -> str:
     if not edition.segments:
-        return _select_nothing(CITATIONS)
+        return select_nothing(CITATIONS.columns)
     segments = parquet_scan(stored_path(folder, segment.file) for segment in edition.segments)
     select = f"SELECT {', '.join(map(quote_name, CITATIONS.column_names))} FROM {segments} AS stored"
     if edition.superseded_file:
         superseded = parquet_scan([stored_path(folder, edition.superseded_file)])
         select += f" ANTI JOIN {superseded} AS superseded USING (load_order)"
     return select
-
-
-def _select_nothing(table: Table) -> str:
-    columns = ", ".join(f"NULL::{column.sql_type} AS {quote_name(column.name)}" for column in table.columns)
-    return f"SELECT {columns} WHERE false"

@@ -15,6 +15,11 @@ log = logging.getLogger(__name__)
 
 _SILENT_WAIT_SECONDS = 2
 
+# Windows refuses a file while a reader, a writer or a virus scanner has it open, which is usually for a moment.
+patient_with_windows = retry(
+    retry=retry_if_exception_type(PermissionError), stop=stop_after_attempt(40), wait=wait_fixed(0.05), reraise=True
+)
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
@@ -29,8 +34,7 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-# Windows refuses while any process has the target open, and our own readers do for a moment.
-@retry(retry=retry_if_exception_type(PermissionError), stop=stop_after_attempt(20), wait=wait_fixed(0.05), reraise=True)
+@patient_with_windows
 def _move(draft: Path, path: Path) -> None:
     draft.replace(path)
 

@@ -1,7 +1,10 @@
 """Long SQL lives in `sql/NAME.sql`, beside the code that runs it."""
 
 import functools
+from collections.abc import Iterable
 from importlib import resources
+
+from pubharvest_core.schema import Column, quote_name
 
 
 @functools.cache
@@ -12,3 +15,10 @@ def load_sql(package: str, name: str) -> str:
 def sql_literal(text: str) -> str:
     """For the few statements that take no parameters, such as ATTACH and CREATE VIEW."""
     return "'" + text.replace("'", "''") + "'"
+
+
+def select_nothing(columns: Iterable[Column]) -> str:
+    """A query with these columns and no rows, for a view of what is not there yet."""
+    return (
+        f"SELECT {', '.join(f'NULL::{column.sql_type} AS {quote_name(column.name)}' for column in columns)} WHERE false"
+    )

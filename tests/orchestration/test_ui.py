@@ -54,6 +54,7 @@ def test_a_failed_partition_is_rerun_and_the_schedule_brings_a_new_record(study,
                 expect_partitions(page, address, failed=1, materialized=2)
                 page.screenshot(path=tmp_path / "failed.png")
                 page.get_by_role("button", name="View all historical events").click()
+                page.get_by_role("dialog").get_by_role("button", name="arrow_drop_down").click()
                 expect(page.get_by_text("PubMed rejected the query").first).to_be_visible()
                 page.screenshot(path=tmp_path / "reason.png")
                 assert study.credited("A") == [1]

@@ -14,12 +14,12 @@ from tests.support.studies import TestStudy, person
 
 
 def test_with_three_requests_in_ten_failing_in_every_way_the_reports_are_those_of_a_clean_run(tmp_path, eutils):
-    eutils.add(*papers(50))
+    eutils.add(*papers(70))
     eutils.fail_at_random(0.3, seed=3)
-    study = TestStudy.create(tmp_path / "rough", *roster(50), timeout=2)
+    study = TestStudy.create(tmp_path / "rough", *roster(70), timeout=2)
     study.run("harvest")
     assert set(eutils.failures_served) == set(FAILURES)
-    assert study.classic_reports() == clean_reports(tmp_path / "clean", 50)
+    assert study.classic_reports() == clean_reports(tmp_path / "clean", 70)
 
 
 def test_every_failure_of_a_fetch_is_retried(tmp_path, eutils):

@@ -41,3 +41,10 @@ def test_what_cannot_be_searched_fails_that_person_alone(tmp_path):
     study.harvest()
     assert study.states() == {"escape": "failed", "tag": "failed", "many": "failed", "fine": "harvested"}
     assert "2 records, more than max_hits = 1" in study.coverage("many")["error"]
+
+
+def test_a_mirror_that_lost_its_manifest_is_refused_and_not_swept(tmp_path):
+    study = TestStudy.create(tmp_path, person("A", "ames a"), articles=[article(1)])
+    (tmp_path / "mirror" / "manifest.json").unlink()
+    assert "is missing" in study.run("mirror", "update", tmp_path / "records-1.xml", status=2).stderr
+    assert list((tmp_path / "mirror" / "segments").iterdir())
