@@ -79,7 +79,9 @@ def tables_page() -> str:
 
 def contexts(command: click.Command = cli, parent: click.Context | None = None) -> Iterator[click.Context]:
     name = command.name if parent else "pubharvest"
-    context = click.Context(command, parent, name, terminal_width=110, max_content_width=110)
+    context = click.Context(
+        command, parent, name, terminal_width=110, max_content_width=110, **command.context_settings
+    )
     yield context
     for child in getattr(command, "commands", {}).values():
         yield from contexts(child, context)

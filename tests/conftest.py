@@ -52,6 +52,11 @@ def eutils(monkeypatch):
         yield server
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not IS_FULL_RUN:
+        pytest.skip("slow: set PUBHARVEST_TEST_FULL=1")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield

@@ -35,7 +35,7 @@ def unpacked(stream: Any) -> Iterator[io.BufferedReader]:
     try:
         is_gzip = outer.peek(2).startswith(_GZIP_MAGIC)
         yield io.BufferedReader(igzip.IGzipFile(fileobj=outer, mode="rb"), _BUFFER_BYTES) if is_gzip else outer
-    except (EOFError, igzip.BadGzipFile, isal_zlib.error) as error:
+    except (EOFError, igzip.BadGzipFile, isal_zlib.error) as error:  # type: ignore[misc]  # its stubs mistype `error`
         raise RecordError(f"the gzip data is damaged or cut short ({error})") from None
     finally:
         if not outer.closed:

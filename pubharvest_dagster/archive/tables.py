@@ -12,9 +12,9 @@ from pubharvest_core.schema import Column, Table, columns_of, item_type, quote_n
 from pubharvest_dagster.archive.layout import DamagedArchiveError, list_batches, table_file
 from pubharvest_dagster.archive.model import STORED, Attempt, HeldFile, Receipt
 from pubharvest_dagster.storage.engine import connect, parquet_scan
+from pubharvest_dagster.storage.sql_files import select_nothing
 
 Connection = duckdb.DuckDBPyConnection
-from pubharvest_dagster.storage.sql_files import select_nothing
 
 _KEY = columns_of(Receipt)[:2]
 _PARTS = [column for column in columns_of(Article) if item_type(column.type) not in (None, str)]

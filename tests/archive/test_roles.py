@@ -123,7 +123,7 @@ def test_without_an_archive_none_is_made(study):
 
 def test_a_decision_settles_a_name_that_stands_twice(study):
     harvested = study.credit({"A": ["ames ab"]}, article(1, ["Ames AB", "Kay K", MARKED_ME, MARKED_OTHER]))
-    harvested.decisions_file.write_text("setnb,pmid,decision,position\nA,1,include,3\n", encoding="utf-8")
+    (harvested.folder / "decisions.csv").write_text("setnb,pmid,decision,position\nA,1,include,3\n", encoding="utf-8")
     load_inputs(harvested)
     assert [answers(row) for row in roles_of(harvested)] == [(0, 1, None)]
 

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import pytest
 from dagster import (
     DagsterRun,
     DagsterRunStatus,
@@ -108,6 +109,7 @@ def test_the_refresh_of_a_mirror_study_updates_the_mirror_first(tmp_path):
     assert study.credited("A") == [1, 2]
 
 
+@pytest.mark.slow
 def test_full_text_is_fetched_only_when_asked_for_and_never_holds_back_the_reports(study, eutils, monkeypatch):
     pmc = PmcRoutes(eutils)
     for name, value in pmc.environment.items():

@@ -61,6 +61,7 @@ def test_odd_setnbs_are_partitions_too(study):
     assert shown(study) == study.states() == dict.fromkeys(setnbs[:3], "harvested") | {"100%": "pending"}
 
 
+@pytest.mark.slow
 def test_an_outage_leaves_a_range_pending_and_not_failed(study, eutils):
     study.set(attempts=1)
     execute(study, "reports")

@@ -5,6 +5,8 @@ import subprocess
 import sys
 import threading
 
+import pytest
+
 from tests.support.crowd import clean_reports, papers, roster
 from tests.support.orchestration import shown
 from tests.support.studies import TestStudy, person
@@ -18,6 +20,7 @@ def job_execute(study, job, **environment):
     ).returncode
 
 
+@pytest.mark.slow
 def test_each_job_runs_with_no_tags_or_config(study, tmp_path, eutils, bell_fails):
     own_instance = {"DAGSTER_HOME": str(study.opened.dagster_home)}
     assert job_execute(study, "harvest") != 0
@@ -33,6 +36,7 @@ def test_each_job_runs_with_no_tags_or_config(study, tmp_path, eutils, bell_fail
     assert study.classic_reports() == twin.classic_reports()
 
 
+@pytest.mark.slow
 def test_two_harvests_at_once_end_as_one_and_status_answers_meanwhile(tmp_path, eutils):
     eutils.add(*papers(12))
     study = TestStudy.create(tmp_path / "twice", *roster(12), timeout=60)

@@ -13,6 +13,7 @@ from tests.support.records import article
 from tests.support.studies import TestStudy, person
 
 
+@pytest.mark.slow
 def test_with_three_requests_in_ten_failing_in_every_way_the_reports_are_those_of_a_clean_run(tmp_path, eutils):
     eutils.add(*papers(70))
     eutils.fail_at_random(0.3, seed=3)

@@ -6,11 +6,10 @@ import time
 
 import pytest
 
-from tests.support import IS_FULL_RUN
 from tests.support.crowd import NAMES, clean_reports, papers, roster
 from tests.support.studies import TestStudy
 
-KILLS = 20 if IS_FULL_RUN else 4
+KILLS = 20
 
 
 def wait_for(condition, process):
@@ -21,6 +20,7 @@ def wait_for(condition, process):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.slow
 def test_after_ctrl_c_and_after_kills_the_harvest_resumes(tmp_path, eutils):
     size, chance = 8 + 2 * KILLS, random.Random(9)
     eutils.add(*papers(size))

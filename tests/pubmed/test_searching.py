@@ -40,6 +40,7 @@ def test_equal_queries_are_searched_once_and_records_are_fetched_once_in_one_bat
     assert study.credited("A again") == [1, 2]
 
 
+@pytest.mark.slow
 def test_a_search_of_any_size_stores_exactly_its_hits(tmp_path, eutils):
     sizes = (0, 1, FETCH_BATCH, 9_999, 10_000, 25_000)
     pmids = range(7, 7 + 3 * max(sizes), 3)

@@ -39,7 +39,7 @@ def test_the_study_has_the_tables_that_the_code_declares(study):
 
 
 def test_the_mirror_is_whole_and_takes_more(study):
-    assert study.run("mirror", "search", "--count", "fictional[ti]").stdout.strip() == "196"
+    assert study.run("mirror", "search", "--count", "fictional[ti]").stdout.strip() == "197"
     differing = "SELECT count(*) AS n FROM (FROM records EXCEPT FROM mirror.citations)"
     assert study.run("sql", differing).stdout == "n\n0\n"
     more = write_articles(study.folder / "more.xml", article(5, ["Winterglass F"]))

@@ -195,5 +195,6 @@ def test_a_writer_waits_for_a_reader_of_our_own(study, monkeypatch):
 
 
 def test_a_damaged_dagster_instance_is_named(study):
-    (study.opened.dagster_home / "dagster.yaml").write_text("telemetry: {enabled: 7, tpyo: 1}", encoding="utf-8")
+    (study.opened.dagster_home / "history").mkdir()
+    (study.opened.dagster_home / "history" / "runs.db").write_bytes(b"not a database" * 100)
     assert "delete that folder" in study.run("harvest", status=2).stderr

@@ -2,5 +2,5 @@
 
 import os
 
-# A full run takes the tests that need a browser or PostgreSQL too, and lets none skip.
+# A full run takes the tests that need a browser, PostgreSQL or much time too, and lets none skip.
 IS_FULL_RUN = bool(os.environ.get("PUBHARVEST_TEST_FULL"))
