@@ -12,7 +12,6 @@ from pubharvest_core.errors import InputError, PubharvestError
 from pubharvest_dagster.archive.tables import create_views as create_archive_views
 from pubharvest_dagster.mirror.snapshot import create_views as create_mirror_views
 from pubharvest_dagster.storage.duckdb_files import Connection
-from pubharvest_dagster.store.database import reading
 from pubharvest_dagster.study.folder import Study
 
 log = logging.getLogger(__name__)
@@ -22,21 +21,22 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.St
 
 
 @contextmanager
-def run_query(study: Study, query: str) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+def run_query(
+    connection: Connection, study: Study, query: str
+) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
     """Yields the column names and the rows, with each value as DuckDB prints it."""
-    with reading(study.database) as connection:
-        _add_views(connection, study)
-        try:
-            statements = connection.extract_statements(query)
-            result = connection.sql(query) if statements and all(part.type in _READING for part in statements) else None
-            if result is None:
-                raise InputError("`pubharvest sql` only reads: give it a query, such as SELECT * FROM People.")
-            rows = result.project("COLUMNS(*)::VARCHAR").iter_rows()
-            # Most errors come with the first row, and should come before the header is printed.
-            first_row = list(islice(rows, 1))
-            yield result.columns, chain(first_row, rows)
-        except duckdb.Error as error:
-            raise InputError(f"The query failed. {error}") from None
+    _add_views(connection, study)
+    try:
+        statements = connection.extract_statements(query)
+        result = connection.sql(query) if statements and all(part.type in _READING for part in statements) else None
+        if result is None:
+            raise InputError("`pubharvest sql` only reads: give it a query, such as SELECT * FROM People.")
+        rows = result.project("COLUMNS(*)::VARCHAR").iter_rows()
+        # Most errors come with the first row, and should come before the header is printed.
+        first_row = list(islice(rows, 1))
+        yield result.columns, chain(first_row, rows)
+    except duckdb.Error as error:
+        raise InputError(f"The query failed. {error}") from None
 
 
 def _add_views(connection: Connection, study: Study) -> None:

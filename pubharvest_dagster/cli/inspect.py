@@ -3,6 +3,8 @@
 import json
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -13,6 +15,7 @@ from pubharvest_core.prose import counted
 from pubharvest_dagster.cli.terminal import current_study, print_csv, print_table
 
 if TYPE_CHECKING:
+    from pubharvest_dagster.storage.duckdb_files import Connection
     from pubharvest_dagster.study.folder import Study
 
 log = logging.getLogger(__name__)
@@ -21,32 +24,39 @@ _MOST_PEOPLE_SHOWN = 50
 _MOST_ROWS_SHOWN = 200
 
 
-def _study_with_current_inputs() -> "Study":
-    from pubharvest_dagster.store.freshness import are_inputs_stored, are_reports_behind
+@contextmanager
+def _current_store() -> Iterator[tuple["Study", "Connection"]]:
+    """The database as the input files now have it. It is opened once where nothing was edited, to answer quickly."""
+    from pubharvest_dagster.store.database import reading
+    from pubharvest_dagster.store.freshness import are_reports_behind, holds_inputs
     from pubharvest_dagster.study.inputs import InputFiles
 
     study = current_study()
-    try:
-        if not are_inputs_stored(study, InputFiles(study)):
-            from pubharvest_dagster.store.inputs import load_inputs
+    with ExitStack() as opened:
+        connection = opened.enter_context(reading(study.database))
+        try:
+            if not holds_inputs(connection, InputFiles(study)):
+                from pubharvest_dagster.store.inputs import load_inputs
 
-            load_inputs(study)
-    except InputError as error:
-        log.warning("%s\nWhat follows is from the inputs as they were last read.", error)
-    if are_reports_behind(study):
-        click.echo("Note: the reports are behind the database. `pubharvest report` writes them again.", err=True)
-    return study
+                opened.close()
+                try:
+                    load_inputs(study)
+                finally:
+                    connection = opened.enter_context(reading(study.database))
+        except InputError as error:
+            log.warning("%s\nWhat follows is from the inputs as they were last read.", error)
+        if are_reports_behind(connection, study):
+            click.echo("Note: the reports are behind the database. `pubharvest report` writes them again.", err=True)
+        yield study, connection
 
 
 @click.command()
 @click.option("--json", "as_json", is_flag=True, help="For programs.")
 def status(as_json: bool) -> None:
     """Count the people who are harvested, pending and failed, and give the reasons."""
-    from pubharvest_dagster.store.database import reading
     from pubharvest_dagster.store.states import describe_tally, person_states, tally
 
-    study = _study_with_current_inputs()
-    with reading(study.database) as connection:
+    with _current_store() as (_, connection):
         people = person_states(connection)
     failures = [{"setnb": who.setnb, "state": who.state, "error": who.error} for who in people if who.has_failed]
     warnings = [{"setnb": person.setnb, "warning": warning} for person in people for warning in person.warnings]
@@ -68,10 +78,8 @@ def status(as_json: bool) -> None:
 def why(setnb: str, pmid: int | None) -> None:
     """Show each hit of a person's search, or one, and why it counts or does not."""
     from pubharvest_dagster.reports.explanation import explain
-    from pubharvest_dagster.store.database import reading
 
-    study = _study_with_current_inputs()
-    with reading(study.database) as connection:
+    with _current_store() as (_, connection):
         explanation = explain(connection, setnb, pmid)
     for label, text in explanation.facts:
         click.echo(f"{label + ':':13}{text}")
@@ -90,7 +98,7 @@ def sql(query: str) -> None:
     """Run a read-only query over the study, the mirror and the archive. Piped, the result is CSV."""
     from pubharvest_dagster.user_sql import run_query
 
-    with run_query(_study_with_current_inputs(), query) as (header, rows):
+    with _current_store() as (study, connection), run_query(connection, study, query) as (header, rows):
         if not sys.stdout.isatty():
             print_csv(header, rows)
             return

@@ -12,7 +12,11 @@ def are_inputs_stored(study: Study, files: InputFiles) -> bool:
     if not study.database.exists():
         return False
     with reading(study.database) as connection:
-        return bool(fact(connection, "inputs_digest") == files.digest)
+        return holds_inputs(connection, files)
+
+
+def holds_inputs(connection: Connection, files: InputFiles) -> bool:
+    return bool(fact(connection, "inputs_digest") == files.digest)
 
 
 def store_state(connection: Connection) -> str:
@@ -21,10 +25,9 @@ def store_state(connection: Connection) -> str:
     return digest(fact(connection, "inputs_digest"), latest)
 
 
-def are_reports_behind(study: Study) -> bool:
+def are_reports_behind(connection: Connection, study: Study) -> bool:
     try:
         written_from = json.loads(study.manifest_file.read_bytes())["database_state"]
     except (OSError, ValueError, KeyError, TypeError):
         return False
-    with reading(study.database) as connection:
-        return bool(written_from != store_state(connection))
+    return bool(written_from != store_state(connection))
