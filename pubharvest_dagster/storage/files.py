@@ -1,24 +1,39 @@
 """Files that are replaced whole or not at all, and locks that say who is waited for."""
 
+import functools
 import hashlib
 import logging
 import os
+import time
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import ParamSpec, TypeVar
 
 from filelock import FileLock, Timeout
-from tenacity import retry, retry_if_exception_type, stop_after_attempt, wait_fixed
 
 log = logging.getLogger(__name__)
 
 _SILENT_WAIT_SECONDS = 2
 
-# Windows refuses a file while a reader, a writer or a virus scanner has it open, which is usually for a moment.
-patient_with_windows = retry(
-    retry=retry_if_exception_type(PermissionError), stop=stop_after_attempt(40), wait=wait_fixed(0.05), reraise=True
-)
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def patient_with_windows(operation: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Windows refuses a file while a reader, a writer or a virus scanner has it open, usually for a moment."""
+
+    # Not tenacity, whose import would be a tenth of the time of `status`.
+    @functools.wraps(operation)
+    def patient(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        for _ in range(40):
+            with suppress(PermissionError):
+                return operation(*arguments, **options)
+            time.sleep(0.05)
+        return operation(*arguments, **options)
+
+    return patient
 
 
 @contextmanager

@@ -45,10 +45,19 @@ def roster_ids(connection: Connection) -> list[str]:
     return [setnb for (setnb,) in connection.execute("SELECT setnb FROM roster ORDER BY roster_row").fetchall()]
 
 
-def person_states(connection: Connection, setnbs: Iterable[str] | None = None) -> list[PersonState]:
-    """In the roster's order."""
+def person_states(
+    connection: Connection, setnbs: Iterable[str] | None = None, with_verdicts: bool = True
+) -> list[PersonState]:
+    """In the roster's order. Counting the verdicts takes most of the time."""
     chosen = None if setnbs is None else list(setnbs)
-    return list(map(PersonState._make, connection.execute(store_sql("person_states"), {"setnbs": chosen}).fetchall()))
+    return list(
+        map(
+            PersonState._make,
+            connection.execute(
+                store_sql("person_states"), {"setnbs": chosen, "with_verdicts": with_verdicts}
+            ).fetchall(),
+        )
+    )
 
 
 def tally(people: Iterable[PersonState]) -> dict[str, int]:

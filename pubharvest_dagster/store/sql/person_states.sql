@@ -2,7 +2,11 @@ WITH chosen AS (
     FROM person_states WHERE $setnbs IS NULL OR setnb IN (SELECT unnest($setnbs::VARCHAR[]))
 ),
 tallies AS (
-    SELECT setnb, histogram(verdict) AS verdicts FROM verdicts SEMI JOIN chosen USING (setnb) GROUP BY setnb
+    SELECT setnb, histogram(verdict) AS verdicts
+    FROM verdicts
+    SEMI JOIN chosen USING (setnb)
+    WHERE $with_verdicts
+    GROUP BY setnb
 )
 SELECT
     setnb,
