@@ -127,3 +127,8 @@ def test_a_similar_author_is_suggested_and_never_credited(name, listed, likeness
     assert judgement.verdict == "name_not_among_authors"
     assert judgement.remarks == ((likeness,) if likeness else ())
     assert (judgement.similar_position, judgement.would_count) == ((2, True) if likeness else (None, False))
+
+
+def test_a_decided_position_beats_the_matched_one():
+    (judgement,) = judge(article(1, ["Ames A", "Bell B", "Ames A"]), decisions=[(1, True, 3)])
+    assert (judgement.position, judgement.position_type) == (3, 2)
