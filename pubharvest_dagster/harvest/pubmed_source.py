@@ -21,13 +21,14 @@ from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Wa
 from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed
 from pubharvest_dagster.progress import Progress
 from pubharvest_dagster.storage.arrow import records_to_arrow
+from pubharvest_dagster.storage.garbage import rare_garbage_collection
 from pubharvest_dagster.study.settings import Settings
 
 SOURCE_NAME = "PubMed"
 
-_SEARCH_THREADS, _FETCH_THREADS = 12, 6
+_SEARCH_THREADS, _FETCH_THREADS = 12, 4
 # Enough is queued to keep the network busy through a commit, and little enough to lose little to a kill.
-_SEARCHES_AHEAD, _FETCHES_AHEAD, _PMIDS_AHEAD = 48, 8, 4_000
+_SEARCHES_AHEAD, _FETCHES_AHEAD, _PMIDS_AHEAD = 100, 16, 8_000
 _LONGEST_POOLING_SECONDS = 8
 _HEARTBEAT_SECONDS = 0.2
 
@@ -46,6 +47,7 @@ class PubMedSource:
         own = stored.filter(pc.field("source_file") == SOURCE_NAME)
         at_hand, oldest = set(own["pmid"].to_pylist()), pc.min(own["loaded_at"]).as_py()
         with ExitStack() as resources:
+            resources.enter_context(rare_garbage_collection())
             # These pools' threads are daemons, so a hanging request does not hold up Ctrl-C.
             searchers = resources.enter_context(ThreadPool(_SEARCH_THREADS))
             fetchers = resources.enter_context(ThreadPool(_FETCH_THREADS))

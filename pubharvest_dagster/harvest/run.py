@@ -32,8 +32,9 @@ OnCommit = Callable[[Sequence[PersonState]], None]
 _TASK = "Harvesting people"
 _BATCH_SEARCHES = 500
 _BATCH_RECORDS = 8192
-_BATCH_SECONDS = 1.0
-# The database stays free, for `status` and `sql`, at least this many times as long as a commit held it.
+# The database stays free, for `status` and `sql`, this many times as long as a commit held it. The upper bound keeps
+# one slow commit from making the next larger, until the network waits for them.
+_BATCH_SECONDS, _LONGEST_BATCH_SECONDS = 1.0, 5.0
 _FREE_TIME_FACTOR = 3
 
 
@@ -144,7 +145,8 @@ class _Batch:
             update_credit(connection)
             people = person_states(connection, setnbs)
         finished = time.monotonic()
-        self._commit_at = finished + max(_BATCH_SECONDS, _FREE_TIME_FACTOR * (finished - started))
+        free_time = _FREE_TIME_FACTOR * (finished - started)
+        self._commit_at = finished + min(max(_BATCH_SECONDS, free_time), _LONGEST_BATCH_SECONDS)
         for person in people:
             outcome = (
                 person.error or f"{sum(person.verdicts.values())} hits, {person.verdicts.get('counted', 0)} counted"

@@ -30,8 +30,9 @@ class Budget:
                 with self._ledger() as ledger:
                     now, sent = time.time(), ledger["sent"]
                     window_free = sent[-self._rate] + _WINDOW_SECONDS if len(sent) >= self._rate else 0
-                    evenly_spaced = sent[-1] + 0.8 / self._rate if sent else 0
-                    wait = max(window_free, evenly_spaced, ledger["paused_until"]) - now
+                    # Close enough to catch up after a late turn, and never a burst.
+                    spaced = sent[-1] + 0.3 / self._rate if sent else 0
+                    wait = max(window_free, spaced, ledger["paused_until"]) - now
                     if wait <= 0:
                         sent.append(now)
                         return now
