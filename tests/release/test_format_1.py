@@ -46,7 +46,7 @@ def test_the_mirror_is_whole_and_takes_more(study):
     study.run("mirror", "update", more)
     study.harvest(refresh=True)
     assert 5 in study.credited("D006")
-    assert FIRST_PMID not in study.credited("D001")
+    assert FIRST_PMID in study.credited("D001")
 
 
 def test_the_archive_gives_back_what_it_received(study):
