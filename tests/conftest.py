@@ -52,6 +52,11 @@ def eutils(monkeypatch):
         yield server
 
 
+def pytest_make_parametrize_id(val, argname):
+    # Parallel workers must agree on the tests' names, and packed bytes hold the second in which they were packed.
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("slow") and not IS_FULL_RUN:
         pytest.skip("slow: set PUBHARVEST_TEST_FULL=1")

@@ -86,7 +86,9 @@ def test_a_damaged_file_is_left_out_whole_and_is_a_gap_until_mended(mirror):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", gzip.compress(b"\n"), b"\0" * 100, b"Not Found", b"<html><body>Not Found</body></html>"]
+    "content",
+    [b"", gzip.compress(b"\n"), b"\0" * 100, b"Not Found", b"<html><body>Not Found</body></html>"],
+    ids=["nothing", "gzip of nothing", "zeros", "plain error", "error page"],
 )
 def test_what_a_failed_download_leaves_is_not_an_empty_file_of_records(mirror, content):
     mirror.write(1).write_bytes(content)
