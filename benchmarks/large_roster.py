@@ -70,7 +70,7 @@ def main() -> None:
     reports, status = measure(*large, "report"), measure(*large, "status")
     first_progress = seconds_to_first_progress(new_study("progress", source, people))
     with reading(studies[1].database) as connection:
-        states = person_states(connection)
+        states = person_states(connection, with_verdicts=True)
     sample = states[:BOOKKEEPING_PEOPLE]
     ours = bookkeeping_seconds(open_instance(new_study("bookkeeping", source, 1)), sample)
     stock = bookkeeping_seconds(DagsterInstance.local_temp(overrides={"telemetry": {"enabled": False}}), sample)

@@ -57,7 +57,7 @@ def status(as_json: bool) -> None:
     from pubharvest_dagster.store.states import describe_tally, person_states, tally
 
     with _current_store() as (_, connection):
-        people = person_states(connection, with_verdicts=False)
+        people = person_states(connection)
     failures = [{"setnb": who.setnb, "state": who.state, "error": who.error} for who in people if who.has_failed]
     warnings = [{"setnb": person.setnb, "warning": warning} for person in people for warning in person.warnings]
     if as_json:

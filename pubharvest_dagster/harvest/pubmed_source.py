@@ -17,7 +17,7 @@ from pubharvest_core.query.balance import check_balance
 from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.harvest.fetch_pool import FetchPool
 from pubharvest_dagster.harvest.revisions import revision_groups, revision_term, with_oldest_record
-from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Wanted, too_many_hits
+from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Unfetched, Wanted, too_many_hits
 from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed
 from pubharvest_dagster.progress import Progress
 from pubharvest_dagster.storage.arrow import records_to_arrow
@@ -37,11 +37,14 @@ class PubMedSource:
     def __init__(self, settings: Settings, progress: Progress) -> None:
         self._settings, self._progress = settings, progress
 
-    def fetch(self, pmids: Sequence[int]) -> Generator[Records]:
+    def fetch(self, pmids: Sequence[int]) -> Generator[Records | Unfetched]:
         with closing(PubMed(self._settings)) as pubmed:
             for start in range(0, len(pmids), FETCH_BATCH):
-                records = pubmed.fetch(pmids[start : start + FETCH_BATCH]).records
-                yield Records(records_to_arrow(list(records.values()), SOURCE_NAME, utc_now()))
+                delivery = pubmed.fetch(pmids[start : start + FETCH_BATCH])
+                yield Records(_as_table(delivery))
+                for pmid, error in delivery.failures.items():
+                    if isinstance(error, PassingError):
+                        yield Unfetched(pmid, str(error))
 
     def search(self, wanted: Sequence[Wanted], stored: pa.Table) -> Generator[Answer]:
         own = stored.filter(pc.field("source_file") == SOURCE_NAME)
@@ -143,4 +146,8 @@ class _Pipeline:
 
     def _fetch(self, pmids: list[int]) -> tuple[list[int], Delivery, pa.Table]:
         delivery = self._pubmed.fetch(pmids)
-        return pmids, delivery, records_to_arrow(list(delivery.records.values()), SOURCE_NAME, utc_now())
+        return pmids, delivery, _as_table(delivery)
+
+
+def _as_table(delivery: Delivery) -> pa.Table:
+    return records_to_arrow(list(delivery.records.values()), SOURCE_NAME, utc_now())

@@ -39,6 +39,13 @@ class Failed(NamedTuple):
     may_pass: bool
 
 
+class Unfetched(NamedTuple):
+    """A record could not be asked for, so it is not known whether the source has it."""
+
+    pmid: int
+    reason: str
+
+
 # None says that the source is still at work, and gives the harvest a moment to commit.
 Answer = Records | Found | Failed | None
 
@@ -49,8 +56,8 @@ class Source(Protocol):
     def search(self, wanted: Sequence[Wanted], stored: pa.Table) -> Generator[Answer]:
         """`stored` has the `pmid`, `source_file` and `loaded_at` of the records that the study holds."""
 
-    def fetch(self, pmids: Sequence[int]) -> Generator[Records]:
-        """Those of the records that the source delivers."""
+    def fetch(self, pmids: Sequence[int]) -> Generator[Records | Unfetched]:
+        """A PMID that is in no answer is one that the source does not have."""
 
 
 def too_many_hits(count: int, max_hits: int) -> str:

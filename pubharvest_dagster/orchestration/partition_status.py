@@ -60,7 +60,7 @@ class PartitionStatus:
         # The UI's state is read first: what a concurrent harvest adds in between is then logged twice, not wiped.
         self._read()
         with store.read() as connection:
-            people = person_states(connection)
+            people = person_states(connection, with_verdicts=True)
         pending = {partition_key(person.setnb) for person in people if person.state == State.PENDING}
         self._wipe(sorted(pending & self._shown_finished))
         behind = [person for person in people if person.state == State.HARVESTED and not self._is_shown(person)]

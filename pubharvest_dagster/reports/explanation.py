@@ -40,7 +40,7 @@ class _Hit(NamedTuple):
 
 
 def explain(connection: Connection, setnb: str, pmid: int | None) -> Explanation:
-    people = person_states(connection, [setnb])
+    people = person_states(connection, [setnb], with_verdicts=True)
     if not people:
         raise InputError(f"{setnb} is not on the roster.")
     facts = _about_person(connection, people[0])

@@ -83,12 +83,16 @@ def _credit(
 ) -> None:
     verdicts: list[Judgement] = []
     credits = []
+    absent = {pmid for (pmid,) in connection.execute("FROM absent_records").fetchall()}
     for due in batch:
         try:
             if due.widened and Names(due.names).takes_any_author:
                 raise InputError(_WIDENED_FOR_ANY_AUTHOR)
             person = Person(due.setnb, tuple(due.names), due.query)
-            verdicts += judge_hits(person, due.pmids, records, rules, decisions[due.setnb])
+            # An included record that the source has since deleted, usually as a duplicate, must not go on counting.
+            decided = (decision.pmid for decision in decisions[due.setnb] if decision.pmid not in absent)
+            own = {pmid: records[pmid] for pmid in (*due.pmids, *decided) if pmid in records}
+            verdicts += judge_hits(person, due.pmids, own, rules, decisions[due.setnb])
             credits.append(Credit(due.setnb, due.basis))
         except InputError as error:
             credits.append(Credit(due.setnb, due.basis, str(error)))

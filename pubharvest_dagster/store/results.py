@@ -1,6 +1,6 @@
 """Storing what a source returned. Whatever is changed here makes the people it concerns due for new verdicts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pyarrow as pa
 
@@ -16,7 +16,7 @@ def store_records(connection: Connection, records: pa.Table) -> None:
         connection.execute(store_sql("store_records"))
 
 
-def store_absences(connection: Connection, pmids: Sequence[int]) -> None:
+def store_absences(connection: Connection, pmids: Iterable[int]) -> None:
     with registered(connection, absent=pmid_table(pmids)):
         connection.execute(store_sql("store_absences"))
 

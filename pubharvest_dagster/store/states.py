@@ -46,18 +46,11 @@ def roster_ids(connection: Connection) -> list[str]:
 
 
 def person_states(
-    connection: Connection, setnbs: Iterable[str] | None = None, with_verdicts: bool = True
+    connection: Connection, setnbs: Iterable[str] | None = None, *, with_verdicts: bool = False
 ) -> list[PersonState]:
-    """In the roster's order. Counting the verdicts takes most of the time."""
-    chosen = None if setnbs is None else list(setnbs)
-    return list(
-        map(
-            PersonState._make,
-            connection.execute(
-                store_sql("person_states"), {"setnbs": chosen, "with_verdicts": with_verdicts}
-            ).fetchall(),
-        )
-    )
+    """In the roster's order. `verdicts` stays empty unless it is asked for, since counting takes most of the time."""
+    parameters = {"setnbs": None if setnbs is None else list(setnbs), "with_verdicts": with_verdicts}
+    return list(map(PersonState._make, connection.execute(store_sql("person_states"), parameters).fetchall()))
 
 
 def tally(people: Iterable[PersonState]) -> dict[str, int]:

@@ -1,0 +1,90 @@
+"""A source's answers, gathered and committed a few seconds' worth at a time."""
+
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import pyarrow as pa
+
+from pubharvest_dagster.clock import utc_now
+from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records
+from pubharvest_dagster.store.crediting import update_credit
+from pubharvest_dagster.store.database import writing
+from pubharvest_dagster.store.results import store_failures, store_records, store_searches
+from pubharvest_dagster.store.states import PersonState, person_states
+from pubharvest_dagster.store.tables import Search
+from pubharvest_dagster.study.folder import Study
+
+log = logging.getLogger(__name__)
+
+OnCommit = Callable[[Sequence[PersonState]], None]
+
+_BATCH_SEARCHES = 500
+_BATCH_RECORDS = 8192
+# The database stays free, for `status` and `sql`, this many times as long as a commit held it. The upper bound keeps
+# one slow commit from making the next larger, until the network waits for them.
+_BATCH_SECONDS, _LONGEST_BATCH_SECONDS = 1.0, 5.0
+_FREE_TIME_FACTOR = 3
+
+
+class Batch:
+    def __init__(
+        self, study: Study, people: Sequence[PersonState], on_done: Callable[[int], None], on_commit: OnCommit
+    ) -> None:
+        """`on_done` is told how many of the people are stored so far."""
+        self._study, self._on_done, self._on_commit = study, on_done, on_commit
+        self._people_of = defaultdict(list)
+        for person in people:
+            self._people_of[person.search_id].append(person.setnb)
+        self._done = 0
+        self._started_at = utc_now()
+        self._commit_at = time.monotonic() + _BATCH_SECONDS
+        self._records: list[pa.Table] = []
+        self._results: list[tuple[Search, Sequence[int]]] = []
+        self._failures: list[Search] = []
+
+    def add(self, answer: Answer) -> None:
+        match answer:
+            case Records(table):
+                self._records.append(table)
+            case Found(search_id, pmids, translation, warnings, widened, source_state):
+                search = Search(search_id, utc_now(), self._started_at, source_state, translation, warnings, widened)
+                self._results.append((search, pmids))
+            case Failed(search_id, reason, may_pass):
+                self._failures.append(Search(search_id, failed_at=utc_now(), error=reason, error_may_pass=may_pass))
+        is_full = len(self._results) >= _BATCH_SEARCHES or sum(map(len, self._records)) >= _BATCH_RECORDS
+        # Records alone wait for a full batch: each commit compresses the last row group anew.
+        if is_full or ((self._results or self._failures) and time.monotonic() >= self._commit_at):
+            self.commit()
+
+    def commit(self) -> None:
+        records, results, failures = self._records, self._results, self._failures
+        if not (records or results or failures):
+            return
+        # Emptied first, so that a commit that fails is not tried again on the way out.
+        self._records, self._results, self._failures = [], [], []
+        searches = [*(search for search, _ in results), *failures]
+        setnbs = [setnb for search in searches for setnb in self._people_of[search.search_id]]
+        started = time.monotonic()
+        with writing(self._study.database) as connection:
+            if records:
+                store_records(connection, pa.concat_tables(records))
+            if results:
+                store_searches(connection, results)
+            if failures:
+                store_failures(connection, failures)
+            update_credit(connection)
+            people = person_states(connection, setnbs, with_verdicts=True)
+        finished = time.monotonic()
+        free_time = _FREE_TIME_FACTOR * (finished - started)
+        self._commit_at = finished + min(max(_BATCH_SECONDS, free_time), _LONGEST_BATCH_SECONDS)
+        for person in people:
+            outcome = (
+                person.error or f"{sum(person.verdicts.values())} hits, {person.verdicts.get('counted', 0)} counted"
+            )
+            log.debug("%s %s: %s", person.setnb, person.state, " ".join([outcome, *person.warnings]))
+        if people:
+            self._on_commit(people)
+            self._done += len(setnbs)
+            self._on_done(self._done)
