@@ -30,14 +30,16 @@ _MOST_CHANGES_SHOWN = 20
 def harvest(setnbs: tuple[str, ...], failed: bool, refresh: bool) -> None:
     """Read the inputs, harvest whoever is pending or has failed, and write the reports. Run it again to resume."""
     study = current_study()
-    status = run_harvest(study, setnbs, failed, refresh)
-    if study.reports.exists() and status != BAD_INPUT:
+    status, wrote_reports = run_harvest(study, setnbs, failed, refresh)
+    if wrote_reports:
         click.echo(f"Reports: {study.reports}")
     click.get_current_context().exit(status)
 
 
-def run_harvest(study: "Study", setnbs: Sequence[str] = (), only_failed: bool = False, refresh: bool = False) -> int:
-    """Prints the summary, and returns the exit status."""
+def run_harvest(
+    study: "Study", setnbs: Sequence[str] = (), only_failed: bool = False, refresh: bool = False
+) -> tuple[int, bool]:
+    """Prints the summary. Returns the exit status, and whether the reports were written."""
     from pubharvest_dagster.clock import utc_now
     from pubharvest_dagster.harvest.selection import Selection
     from pubharvest_dagster.store.database import reading
@@ -48,7 +50,7 @@ def run_harvest(study: "Study", setnbs: Sequence[str] = (), only_failed: bool = 
     # Before Dagster starts, so that bad input is refused at once and leaves no failed run.
     load_inputs(study)
     with reading(study.database) as connection:
-        people = person_states(connection)
+        people = person_states(connection, with_verdicts=True)
     if not people:
         raise InputError(f"The roster is empty. Add a row for each person to {study.resolve(study.settings.people)}.")
     Selection(started_at, frozenset(setnbs)).check(people)
@@ -58,14 +60,14 @@ def run_harvest(study: "Study", setnbs: Sequence[str] = (), only_failed: bool = 
     job = "refresh" if refresh else "retry_failed" if only_failed else "harvest"
     succeeded, observer = _run(study, job, people_config(setnbs, only_failed=only_failed, refresh=refresh))
     with reading(study.database) as connection:
-        after = person_states(connection)
+        after = person_states(connection, with_verdicts=True)
     if refresh and not observer.error:
         _print_changes(study, started_at)
     click.echo(describe_tally(tally(after)))
     click.echo(f"Credited: {counted(sum(person.verdicts.get('counted', 0) for person in after), 'publication')}")
-    if succeeded:
-        return 0
-    return BAD_INPUT if isinstance(observer.error, InputError) and after == people else SOME_FAILED
+    is_refused = isinstance(observer.error, InputError) and after == people
+    status = 0 if succeeded else BAD_INPUT if is_refused else SOME_FAILED
+    return status, observer.reports is not None
 
 
 def _print_changes(study: "Study", since: "datetime") -> None:

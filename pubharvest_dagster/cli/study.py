@@ -57,12 +57,13 @@ def demo(folder: Path) -> None:
 
     click.echo("The demo's people, papers and journals are fictional.")
     study = make_demo(folder)
-    status = run_harvest(study)
+    status, wrote_reports = run_harvest(study)
     with reading(study.database) as connection:
         totals = career_totals(connection)
     click.echo()
     print_table(("setnb", "name", "papers", "first", "last", "second", "next to last", "middle"), totals)
-    click.echo(f"\nThe reports are in {study.reports}. Start with index.html.")
+    if wrote_reports:
+        click.echo(f"\nThe reports are in {study.reports}. Start with index.html.")
     click.get_current_context().exit(status)
 
 
