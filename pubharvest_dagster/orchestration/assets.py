@@ -78,7 +78,6 @@ def report_files(context: AssetExecutionContext, config: ReportOptions) -> Resul
             raise InputError(
                 f"There is no format {', '.join(sorted(unknown))}. Choose from {', '.join(FORMAT_WRITERS)}."
             )
-        read_inputs(step)
         events = report_events(publish(step, config.formats))
     yield from _selected(context, events)
 

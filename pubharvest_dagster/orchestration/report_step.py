@@ -8,10 +8,9 @@ from tabulate import tabulate
 
 from pubharvest_dagster.orchestration.specs import CHECKS, REPORTS, column_schema, report_key
 from pubharvest_dagster.orchestration.step import Step
-from pubharvest_dagster.reports.attention import EVERYONE_HARVESTED, Audit, Finding
+from pubharvest_dagster.reports.attention import Audit, Finding
 from pubharvest_dagster.reports.publish import ReportSet, Written, write_reports
 from pubharvest_dagster.store.inputs import load_inputs
-from pubharvest_dagster.store.states import State
 
 _PREVIEW_COLUMNS = 15
 _MOST_OFFENDERS = 200
@@ -58,7 +57,7 @@ def materialization(report: Written) -> AssetMaterialization:
 
 def _evaluation(audit: Audit, finding: Finding | None) -> AssetCheckEvaluation:
     offenders = finding.offenders if finding else []
-    someone_failed = audit is EVERYONE_HARVESTED and any(who.detail != State.PENDING for who in offenders)
+    someone_failed = any(offender.has_failed for offender in offenders)
     return AssetCheckEvaluation(
         CHECKS[audit].asset_key,
         audit.name,

@@ -1,6 +1,7 @@
 """What needs the user's attention. The command line, the overview page and Dagster's checks all show these."""
 
 from collections.abc import Callable
+from itertools import starmap
 from typing import NamedTuple
 
 from pubharvest_core.errors import PubharvestError
@@ -21,6 +22,7 @@ class Offender(NamedTuple):
 
     subject: str
     detail: str
+    has_failed: bool = False
 
     def __str__(self) -> str:
         return f"{self.subject} ({self.detail})" if self.detail else self.subject
@@ -45,7 +47,7 @@ class Finding(NamedTuple):
 
 
 def _query(name: str) -> Callable[[Connection, Study], list[Offender]]:
-    return lambda connection, _: list(map(Offender._make, connection.execute(report_sql(f"audit_{name}")).fetchall()))
+    return lambda connection, _: list(starmap(Offender, connection.execute(report_sql(f"audit_{name}")).fetchall()))
 
 
 def _sums_that_differ(connection: Connection, study: Study) -> list[Offender]:
@@ -60,7 +62,7 @@ def _sums_that_differ(connection: Connection, study: Study) -> list[Offender]:
         differs=differs,
         total="sum(pubcount)" if "all" in study.settings.sections else "NULL",
     )
-    return list(map(Offender._make, connection.execute(query).fetchall()))
+    return list(starmap(Offender, connection.execute(query).fetchall()))
 
 
 def _unlisted_types(connection: Connection, _: Study) -> list[Offender]:
@@ -71,7 +73,7 @@ def _unlisted_types(connection: Connection, _: Study) -> list[Offender]:
 
 def _unweighted_journals(connection: Connection, study: Study) -> list[Offender]:
     query = report_sql("audit_journals").format(weighted_credit=report_sql("weighted_credit"))
-    return list(map(Offender._make, connection.execute(query).fetchall())) if study.settings.journal_weights else []
+    return list(starmap(Offender, connection.execute(query).fetchall())) if study.settings.journal_weights else []
 
 
 def _behind_the_mirror(connection: Connection, study: Study) -> list[Offender]:
@@ -83,7 +85,7 @@ def _behind_the_mirror(connection: Connection, study: Study) -> list[Offender]:
     except PubharvestError:
         return []  # the reports do not need the mirror
     query = "SELECT setnb, '' FROM roster JOIN searches USING (search_id) WHERE source_state <> ? ORDER BY roster_row"
-    return list(map(Offender._make, connection.execute(query, [state]).fetchall()))
+    return list(starmap(Offender, connection.execute(query, [state]).fetchall()))
 
 
 def _input_warnings(connection: Connection, _: Study) -> list[Offender]:

@@ -41,7 +41,7 @@ def _summary(connection: Connection, settings: Settings, findings: list[Finding]
                     "problem": audit.problem,
                     "isError": audit.is_error,
                     "aboutPeople": audit.about_people,
-                    "offenders": offenders,
+                    "offenders": [(offender.subject, offender.detail) for offender in offenders],
                 }
                 for audit, offenders in findings
             ],
