@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support import IS_FULL_RUN
+from tests.support.eutils_server import EutilsServer, point_at
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=100, suppress_health_check=list(HealthCheck)
@@ -44,11 +45,8 @@ def real_data():
 @pytest.fixture
 def eutils(monkeypatch):
     """The stand-in for NCBI, with the API key set."""
-    from tests.support.eutils_server import API_KEY, EutilsServer
-
     with EutilsServer() as server:
-        monkeypatch.setenv("PUBHARVEST_EUTILS_URL", server.url)
-        monkeypatch.setenv("NCBI_API_KEY", API_KEY)
+        point_at(server, monkeypatch)
         yield server
 
 

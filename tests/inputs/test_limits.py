@@ -71,9 +71,12 @@ CASES = {
     "nesting": (lambda: nested(MAX_NESTING + 1), "row 2: the query nests brackets 101 deep"),
     "vast nesting": (lambda: nested(49_000), "row 2: the query nests brackets 49,000 deep"),
 }
+SLOW = ("people", "rows of text", "rows of a sheet", "cells of a sheet")
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", [pytest.param(case, marks=pytest.mark.slow) if case in SLOW else case for case in CASES]
+)
 def test_past_a_limit_the_file_is_refused(case):
     make, message = CASES[case]
     result = subprocess.run([sys.executable, "-c", CAPPED], input=make(), capture_output=True, timeout=300, check=False)

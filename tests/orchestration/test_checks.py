@@ -1,6 +1,8 @@
+import duckdb
 import pytest
 from dagster import AssetCheckSeverity
 
+from pubharvest_dagster.orchestration.resources import StudyStore
 from pubharvest_dagster.store.database import writing
 from tests.support.orchestration import execute
 from tests.support.records import article
@@ -9,11 +11,16 @@ from tests.support.studies import TestStudy, person
 PEOPLE = (person("A", "ames a"), person("B", "bell b"))
 
 
-@pytest.fixture
-def study(tmp_path):
-    study = TestStudy.create(tmp_path, *PEOPLE, articles=[article(1, ["Ames A", "Bell B"])])
+@pytest.fixture(scope="module")
+def harvested(tmp_path_factory):
+    study = TestStudy.create(tmp_path_factory.mktemp("harvested"), *PEOPLE, articles=[article(1, ["Ames A", "Bell B"])])
     study.harvest()
     return study
+
+
+@pytest.fixture
+def study(harvested, tmp_path):
+    return harvested.copy(tmp_path)
 
 
 def failed_checks(study):
@@ -68,3 +75,12 @@ def test_a_search_with_a_warning(study):
     study.write_people(PEOPLE[0], person("B", "bell b", query="bell b[au] AND paper"))
     study.harvest()
     assert failed_checks(study)["searches_ran_as_written"].startswith("B (")
+
+
+def test_the_store_resource_commits_or_rolls_back_and_frees_the_database(study):
+    store = StudyStore(database=str(study.opened.database))
+    with store.get_connection() as connection:
+        connection.execute("CREATE TABLE mine AS SELECT 1 AS n")
+    with pytest.raises(duckdb.CatalogException), store.get_connection() as connection:
+        connection.execute("INSERT INTO mine VALUES (2); FROM no_such_table")
+    assert study.query("FROM mine") == [(1,)]

@@ -80,13 +80,19 @@ def test_an_unbalanced_query_fails_before_any_request(tmp_path, eutils, query):
     assert (study.states(), eutils.requests) == ({"A": "failed"}, [])
 
 
+SHARED = (article(1), article(2, ["Ames A", "Bell B"]), article(3), article(4, ["Bell B"]))
+
+
+@pytest.fixture(scope="module")
+def harvested(tmp_path_factory):
+    people = person("A", "ames a"), person("B", "bell b")
+    return TestStudy.harvested_from_pubmed(tmp_path_factory.mktemp("harvested"), *people, articles=SHARED)
+
+
 @pytest.fixture
-def refreshable(tmp_path, eutils):
-    eutils.add(article(1), article(2, ["Ames A", "Bell B"]), article(3), article(4, ["Bell B"]))
-    study = TestStudy.create(tmp_path, person("A", "ames a"), person("B", "bell b"))
-    study.harvest()
-    eutils.requests.clear()
-    return study
+def refreshable(harvested, tmp_path, eutils):
+    eutils.add(*SHARED)
+    return harvested.copy(tmp_path)
 
 
 def test_an_unchanged_refresh_fetches_nothing(refreshable, eutils):

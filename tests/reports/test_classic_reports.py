@@ -13,8 +13,8 @@ from tests.support.studies import TestStudy, person
 PLACES = ("_pos1", "_posN", "_posM", "_posNTL", "_pos2")
 
 
-@pytest.fixture
-def study(tmp_path):
+@pytest.fixture(scope="module")
+def harvested(tmp_path_factory):
     articles = [
         article(
             1,
@@ -31,9 +31,16 @@ def study(tmp_path):
         article(4, ["Ames AB"]),
         article(5, [author("Bell B", "Bea")], complete=False),
     ]
-    study = TestStudy.create(tmp_path, person("B", "bell b"), person("A", "ames a"), articles=articles)
+    study = TestStudy.create(
+        tmp_path_factory.mktemp("harvested"), person("B", "bell b"), person("A", "ames a"), articles=articles
+    )
     study.harvest()
     return study
+
+
+@pytest.fixture
+def study(harvested, tmp_path):
+    return harvested.copy(tmp_path)
 
 
 def lines(study, name):
@@ -180,3 +187,11 @@ def test_the_positions_add_up_to_each_section_and_the_sections_to_the_papers(tmp
             total = sum(expected[row["setnb"], int(row["year"]), int(number)] for number in section or "01234")
             assert int(row[f"{section}pubcount"]) == total == sum(int(row[f"{section}pubcount{at}"]) for at in PLACES)
             assert sum(float(row[f"wghtd_{section}pubcount{at}"]) for at in PLACES) == total * 0.25
+
+
+def test_harvest_does_not_point_to_reports_that_it_could_not_replace(study):
+    (study.opened.reports / "people.csv").unlink()
+    (study.opened.reports / "people.csv").mkdir()
+    result = study.run("harvest", status=1)
+    assert "no report was replaced" in result.stderr
+    assert "Reports:" not in result.stdout

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 import sys
 
@@ -20,12 +19,12 @@ def harvested(tmp_path_factory):
     ]
     study = TestStudy.create(tmp_path_factory.mktemp("harvested"), person("A", "ames a"), articles=articles)
     study.harvest()
-    return study.folder
+    return study
 
 
 @pytest.fixture
 def study(harvested, tmp_path):
-    return TestStudy(shutil.copytree(harvested, tmp_path / "Étude [1] d'essai"))
+    return harvested.copy(tmp_path / "Étude [1] d'essai")
 
 
 def test_the_demo_ends_with_counts_and_the_place_of_the_reports_and_can_be_repeated(tmp_path):

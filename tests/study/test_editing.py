@@ -7,21 +7,24 @@ from tests.support.studies import TestStudy, person
 from tests.support.tables import as_xlsx
 
 AMES, BELL = person("A", "ames a"), person("B", "bell b")
+ARTICLES = (
+    article(1, ["Ames A", "Bell B"], headings=["Gout"]),
+    article(2, ["Ames AB"], headings=["Acne"]),
+    article(3, ["Bell B"], types=["Letter"], headings=["Zoster"]),
+    article(4, ["Maiden A", "Cole C"]),
+    article(5, ["Ames A"], languages=["spa"]),
+)
+
+
+@pytest.fixture(scope="module")
+def harvested(tmp_path_factory):
+    return TestStudy.harvested_from_pubmed(tmp_path_factory.mktemp("harvested"), AMES, BELL, articles=ARTICLES)
 
 
 @pytest.fixture
-def study(tmp_path, eutils):
-    eutils.add(
-        article(1, ["Ames A", "Bell B"], headings=["Gout"]),
-        article(2, ["Ames AB"], headings=["Acne"]),
-        article(3, ["Bell B"], types=["Letter"], headings=["Zoster"]),
-        article(4, ["Maiden A", "Cole C"]),
-        article(5, ["Ames A"], languages=["spa"]),
-    )
-    study = TestStudy.create(tmp_path, AMES, BELL)
-    study.harvest()
-    eutils.requests.clear()
-    return study
+def study(harvested, tmp_path, eutils):
+    eutils.add(*ARTICLES)
+    return harvested.copy(tmp_path)
 
 
 def test_a_name_a_bin_and_a_weight_need_no_request(study, eutils):
@@ -146,12 +149,38 @@ def test_an_included_record_that_fails_or_is_deleted_fails_only_its_person(study
     eutils.fail = lambda request: "500" if 4 in request.pmids else None
     study.harvest()
     assert study.states() == {"A": "failed", "B": "harvested"}
+    assert "PMID 4, which decisions.csv includes, could not be fetched: HTTP 500" in study.coverage("A")["error"]
     eutils.fail = lambda request: None
     study.harvest()
     assert study.credited("A") == [1, 4]
     eutils.remove(4)
     study.harvest(refresh=True)
     assert study.states() == {"A": "failed", "B": "harvested"}
+
+
+def test_a_refresh_that_cannot_reach_an_included_record_keeps_the_last_good_result(study, eutils):
+    study.write_decisions(["A", 4, "include", 1, ""])
+    study.harvest()
+    eutils.fail = lambda request: "500" if 4 in request.pmids else None
+    study.harvest(refresh=True)
+    assert (study.states(), study.credited("A")) == ({"A": "stale", "B": "harvested"}, [1, 4])
+
+
+def test_an_included_hit_that_pubmed_deletes_stops_counting_until_it_is_back(study, eutils):
+    study.write_decisions(["A", 2, "include", 1, ""])
+    eutils.remove(2)
+    study.harvest(refresh=True)
+    assert "no such record" in study.coverage("A")["error"]
+    eutils.add(article(2, ["Other O"]))
+    study.harvest()
+    assert study.credited("A") == [1, 2]
+
+
+def test_an_included_record_that_is_also_a_hit_is_fetched_once(study, eutils):
+    study.write_people(AMES, BELL, person("C", "cole c"))
+    study.write_decisions(["C", 4, "include", "", ""])
+    study.harvest()
+    assert [request.pmids for request in eutils.calls("efetch")] == [[4]]
 
 
 def test_an_edit_during_a_harvest_is_in_its_reports(study, eutils):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from pubharvest_dagster.study.inputs import InputFiles
 from tests.support.records import article
 from tests.support.saved_forms import ENCODINGS, LAYOUTS
 from tests.support.studies import TestStudy
@@ -40,12 +41,25 @@ def clean(tmp_path_factory):
         ("007", "0.454"),
         ("1234", "29.074"),
     ]
-    return study, study.classic_reports()
+    return study, study.classic_reports(), tables_of(study)
+
+
+def tables_of(study):
+    inputs = InputFiles(study.opened).parse()
+    return inputs.people, inputs.type_rules, inputs.weights, inputs.decisions
 
 
 @pytest.mark.parametrize("form", FORMS)
+def test_the_tables_are_those_of_clean_files(clean, form):
+    study, _, expected = clean
+    save(study, FORMS[form])
+    assert tables_of(study) == expected
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("form", FORMS)
 def test_the_reports_are_those_of_clean_files(clean, form):
-    study, expected = clean
+    study, expected, _ = clean
     save(study, FORMS[form])
     study.report()
     assert study.classic_reports() == expected

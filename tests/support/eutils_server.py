@@ -232,6 +232,11 @@ class EutilsServer:
         return Response(f"{PROLOGUE}<PubmedArticleSet>{''.join(articles)}</PubmedArticleSet>")
 
 
+def point_at(server, monkeypatch):
+    monkeypatch.setenv("PUBHARVEST_EUTILS_URL", server.url)
+    monkeypatch.setenv("NCBI_API_KEY", API_KEY)
+
+
 class _Handler(BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True

@@ -2,8 +2,10 @@
 
 import csv
 import json
+import shutil
 import tomllib
 
+import pytest
 import tomli_w
 
 from pubharvest_dagster.clock import utc_now
@@ -19,6 +21,7 @@ from pubharvest_dagster.store.states import person_states
 from pubharvest_dagster.study.creation import create_study
 from pubharvest_dagster.study.folder import SETTINGS_FILE, open_study
 from tests.support import commands
+from tests.support.eutils_server import EutilsServer, point_at
 from tests.support.records import write_articles
 from tests.support.tables import as_csv
 
@@ -46,6 +49,21 @@ class TestStudy:
         create_study(folder, {}, {"source": "mirror" if articles else "pubmed", **IMPATIENT, **settings})
         if articles:
             study.add_to_mirror(*articles)
+        return study
+
+    @classmethod
+    def harvested_from_pubmed(cls, folder, *people, articles):
+        with EutilsServer() as server, pytest.MonkeyPatch.context() as monkeypatch:
+            point_at(server, monkeypatch)
+            server.add(*articles)
+            study = cls.create(folder, *people)
+            study.harvest()
+        return study
+
+    def copy(self, folder):
+        """For a test that changes a study which others share."""
+        study = TestStudy(shutil.copytree(self.folder, folder, dirs_exist_ok=True))
+        study._files_loaded = self._files_loaded
         return study
 
     @property
