@@ -1,32 +1,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.installed
 
 .PHONY: demo test test-live lint docs bench
 
-demo: $(READY)
+demo: .venv/.has-product
 	$(BIN)/pubharvest demo
 
-test: $(READY)
+test: .venv/.has-test
 	$(BIN)/python -m pytest -n 3 --dist worksteal
 
 # Asks the real NCBI, so it leaves out the fixtures that keep every other test on this machine.
-test-live: $(READY)
+test-live: .venv/.has-test
 	$(BIN)/python -m pytest --noconftest tests/live/check_ncbi.py
 
-lint: $(READY)
+lint: .venv/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(READY)
+docs: .venv/.has-product
 	$(BIN)/python docs/generate.py
 
-bench: $(READY)
+bench: .venv/.has-dev
 	$(BIN)/python -m benchmarks
 
-$(READY): pyproject.toml
+# Each target installs only the extra that it needs, and Python compiles only the modules that are used.
+.venv/.has-%: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--editable ".$(if $(filter-out product,$*),[$*])"
 	touch $@
