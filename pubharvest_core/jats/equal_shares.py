@@ -33,6 +33,8 @@ def share_of(position: int, author_count: int, groups: Sequence[EqualGroup]) -> 
     own = [group for group in groups if position in group.positions]
     # A mark that only one author bears has lost its partners, who could be anybody.
     lone = [group for group in groups if len(group.positions) == 1]
+    if position == 1 and not own and (headless := [group for group in groups if group.end == "first"]):
+        return Share(None, None if lone else False, f"{headless[0].evidence} leaves out the first author")
     if not own and not lone:
         return Share(False, False, "only other authors are marked as equal")
     shares = [_share_within(position, author_count, group) for group in own if group not in lone]
@@ -50,7 +52,11 @@ def _share_within(position: int, count: int, group: EqualGroup) -> Share:
     evidence = f"{group.evidence} on authors {_listed(marked)} of {count}"
     if group.end == "last" and not has_first:
         return Share(False, True, evidence)
-    if group.end == "first" and has_first and (not has_last or len(marked) == count):
+    if group.end == "last" and not has_last:
+        return Share(None, None, evidence)
+    if group.end == "first" and not has_first:
+        return Share(True if 2 in marked else None, None if has_last else False, evidence)
+    if group.end == "first" and (not has_last or len(marked) == count):
         return Share(True, False, evidence)
     if len(marked) == count:
         # Two equal authors share both places. More may be one group, or a first group that meets a last one.

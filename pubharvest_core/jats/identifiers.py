@@ -28,7 +28,7 @@ class Wanted(NamedTuple):
 
 
 def parse_id(typed: str) -> Wanted:
-    text = re.sub(r"\APMCID:? *", "", typed.strip(), flags=re.I)
+    text = re.sub(r"\APMCID:? *(?:PMC)?", "PMC", typed.strip(), flags=re.I)
     if not text.isprintable():
         text = ""
     if found := _PMID.fullmatch(text):

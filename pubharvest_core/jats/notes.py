@@ -1,158 +1,131 @@
-"""What the notes on an author list say, and whom they name."""
+"""The notes of an article that may speak of its authors, and who points to each."""
 
 import re
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import pairwise
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from pubharvest_core.folding import words
-from pubharvest_core.jats.equal_shares import End
-from pubharvest_core.jats.model import Credit
+from pubharvest_core.jats.documents import Element
+from pubharvest_core.jats.text import raw_text, text_of, text_without
 
-_JOINT = r"\b(?:co|joint(?:ly)?|shared?|shares|sharing|equal|dual)[- ‐‑–]?(?:the |a )?"
-_AUTHOR = r"(?:(?:[- ](?:and|or|&) |/)[\w-]+)?[- ](?:co-?)?(?:author|position)"
-_FIRST = re.compile(
-    rf"{_JOINT}(?:first|1st|lead|primary){_AUTHOR}|\bfirst co-?authors|\b(?:as|are) first authors", re.I
-)
-_LAST = re.compile(
-    rf"{_JOINT}(?:corresponding and )?(?:last|senior){_AUTHOR}|\b(?:senior|last) co-?authors"
-    r"|\b(?:as|are) (?:senior|last) authors|\A\W*(?:senior|last) authors"
-    r"|\b(?:jointly|equally) (?:supervised|directed) (?:this|the) (?:work|study|research|project)",
-    re.I,
-)
-_EQUAL = re.compile(
-    r"\bcontribut\w+ (?:to (?:this|the) \w+ )?equal(?:ly)?|\bequal(?:ly)?[- ](?:author )?contribut\w+"
-    r"|\bequal (?:co-?)?author\w*|\b(?:participated|worked) equally|\bcontribué (?:également|à parts égales)",
-    re.I,
-)
-_TO_ONE_TASK = re.compile(
-    r" (?:to|in|of|from|for) (?!(?:\w+ ){0,2}?(?<!of )(?:work|study|paper|article|manuscript|research|project|report"
-    r"|publication|review)\b)| to (?:the )?(?:writing|drafting|editing|revising|preparing)\b",
-    re.I,
-)
-_CORRESPONDENCE = re.compile(
-    r"\bcorresponding authors?\b(?! (?:attests|ha[sdv]|confirms|affirms|declares|is responsible|upon|on ))"
-    r"|\bcorrespond[ae]nce(?::| to\b| should| may| and (?:re|pr))|\bfor correspondence"
-    r"|\b(?:address|share|joint|co)[- ]correspondence",
-    re.I,
-)
-_SENTENCE_END = re.compile(r"(?<=[a-z]{3})(?<!Drs)(?<!Prof)(?<!Profs)\. +|; +(?=[A-Z])|\n")
-_COUNTS = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "2": 2, "3": 3, "4": 4, "5": 5, "6": 6}
-_COUNTED = re.compile(rf"\b(first|last) ({'|'.join(_COUNTS)}) (?:co-?)?authors", re.I)
-_EVERYONE = re.compile(r"\A\W*(?:all(?: of)?(?: the)?(?: \w+)?|the) (?:co-?)?authors|\bboth authors", re.I)
-_ANY_CLAIM = re.compile("|".join(pattern.pattern for pattern in (_FIRST, _LAST, _EQUAL)), re.I)
-_NEW_SUBJECT = re.compile(r"\b[A-Z]|\b(?:first|last) \w+ authors")
-_EMAIL = re.compile(r"(?<![\w.+-])[\w.+-]+@[\w-]+(?:\.[\w-]+)+")
-# Words in capitals that stand among names.
-_NO_NAMES = {"the", "these", "this", "all", "both", "author", "authors", "note", "dr", "drs", "prof", "profs", "jr"}
+_SIGNS = "*∗⁎†‡§¶#"
+_SYMBOL = re.compile(rf"\w+|([{_SIGNS}])\1*|[^\w\s,]+")
+_LEADING_SIGN = re.compile(rf"\s*([{_SIGNS}]+)")
+_NEXT_NOTE = re.compile(rf"(?<!\S)([{_SIGNS}]+) ?(?=[A-Z](?:[a-z]|\.))")
+_TARGETS = ("aff", "aff-alternatives", "fn", "corresp")
+_ABOUT_AUTHORS = re.compile(r"author|\Aacknowledg|\A(?:contribut\w+(?: statement)?|(?:foot|end)?notes?)\W*\Z")
 
 
-def speaks_of_equals(text: str) -> bool:
-    return bool(_EQUAL.search(text) or _FIRST.search(text) or _LAST.search(text))
+class Contrib(NamedTuple):
+    """A `contrib`, the notes and addresses that it holds or points to, and the symbols after its name."""
+
+    element: Element
+    targets: list[Element]
+    symbols: set[str]
 
 
-def correspondence_sentences(text: str) -> str:
-    """Those that say whom to write to. The rest of a note may name authors for other reasons."""
-    return "\n".join(filter(_CORRESPONDENCE.search, _SENTENCE_END.split(text))) if "orrespond" in text.lower() else ""
+class Note(NamedTuple):
+    """`linked` are the positions of the authors who point to it."""
+
+    element: Element
+    text: str
+    linked: frozenset[int]
 
 
-def shared_end(text: str) -> End | None:
-    first, last = _FIRST.search(text), _LAST.search(text)
-    return None if bool(first) == bool(last) else "first" if first else "last"
+def find_contribs(root: Element) -> Iterator[Contrib]:
+    """A pointer is followed by its id, or else by its symbol."""
+    candidates = [target for part in root.iterchildren("front", "back") for target in part.iter(*_TARGETS)]
+    by_id = {target.get("id"): target for target in root.iter(*_TARGETS)}
+    by_label = {
+        label: target
+        for target in reversed(candidates)
+        if (label := label_of(target)) and next(target.iterancestors("table-wrap", "ref-list"), None) is None
+    }
+
+    def pointed_to(pointer: Element) -> list[Element]:
+        return [by_id[key] for key in pointer.get("rid", "").split() if key in by_id]
+
+    for group in root.iterfind("front/article-meta/contrib-group"):
+        for contrib in group.iter("contrib"):
+            targets, symbols = [*contrib.iterchildren("author-comment", *_TARGETS), *pointed_to(contrib)], set()
+            for pointer in (*contrib.iterchildren("xref", "sup"), *contrib.iterfind("string-name/xref")):
+                found = pointed_to(pointer)
+                own = [symbol[0] for symbol in _SYMBOL.finditer(text_of(pointer) or "")]
+                # `1,†` may have the id of the address alone.
+                is_address = all(target.tag == "aff" for target in found)
+                unfollowed = [symbol for symbol in own if not found or (is_address and symbol[0] in _SIGNS)]
+                targets += found + [by_label[symbol] for symbol in unfollowed if symbol in by_label]
+                symbols.update(own)
+            yield Contrib(contrib, list(dict.fromkeys(targets)), symbols)
 
 
-def equality_statements(text: str) -> list[str]:
-    """The clauses that make authors equals in the paper, not just in one task such as the writing."""
-    if not speaks_of_equals(text):
-        return []
+def find_notes(root: Element, authors: Sequence[Contrib]) -> list[Note]:
+    pointers: dict[Element, set[int]] = {}
+    for position, author in enumerate(authors, 1):
+        roles = (role for role in author.element.iterchildren("role") if "uthor" in (role.text or ""))
+        for target in (*author.targets, *roles):
+            pointers.setdefault(target, set()).add(position)
     return [
-        clause.strip(" ,")
-        for sentence in _SENTENCE_END.split(text)
-        for clause in _clauses(sentence)
-        if _FIRST.search(clause)
-        or _LAST.search(clause)
-        or ((found := _EQUAL.search(clause)) and not _TO_ONE_TASK.match(clause, found.end()))
+        note
+        for element in dict.fromkeys((*pointers, *_places(root)))
+        for note in _parted(Note(element, _wording(element), frozenset(pointers.get(element, ()))), authors)
     ]
 
 
-def addresses_in(text: str) -> set[str]:
-    return {address.lower() for address in _EMAIL.findall(text)}
+def label_of(target: Element) -> str | None:
+    """A label, or the superscript or symbol with which the text begins."""
+    if (label := target.find("label")) is not None:
+        return text_of(label)
+    start = target[0] if len(target) and target[0].tag == "p" else target
+    if len(start) and start[0].tag == "sup" and not (start.text or "").strip():
+        return text_of(start[0])
+    return found[1] if (found := _LEADING_SIGN.match(start.text or "")) else None
 
 
-def equals_named(statement: str, authors: Sequence[Credit]) -> frozenset[int]:
-    """The positions of those whom the statement means; none unless all of them can be told."""
-    count = len(authors)
-    if counted := _COUNTED.findall(statement):
-        spans = [(end.lower(), min(_COUNTS[size.lower()], count)) for end, size in counted]
-        return frozenset(n if end == "first" else count + 1 - n for end, size in spans for n in range(1, size + 1))
-    claim = _ANY_CLAIM.search(statement)
-    if not claim:
-        return frozenset()
-    known = {word for author in authors for word in words(f"{author.given_names or ''} {author.surname}")}
-    before, after = statement[: claim.start()], statement[claim.end() :]
-    if names := _names_at_end(before, known) or _names_at_end(after, known):
-        return _positions_of(names, authors)
-    everyone = _EVERYONE.search(statement)
-    is_everyone = everyone and (count == 2 or "both" not in everyone[0].lower())
-    return frozenset(range(1, count + 1) if is_everyone else ())
+def _places(root: Element) -> Iterator[Element]:
+    """Where journals print such sentences without a pointer from the author list."""
+    yield from root.iterfind("front/article-meta/author-notes/*")
+    yield from root.xpath(
+        "(front/article-meta | front/article-meta/contrib-group)/*[self::aff or self::fn or self::author-comment]"
+        " | front/article-meta/title-group//fn | body//fn[not(ancestor::table-wrap or ancestor::fig)]"
+    )
+    sections = [
+        title.getparent()
+        for title in root.iterfind("body//sec/title")
+        if _ABOUT_AUTHORS.search(raw_text(title).strip().lower())
+    ]
+    for part in (*root.iterfind("front/notes"), *root.iterfind("back/*"), *sections):
+        if part is not None and part.tag not in ("ref-list", "app-group", "glossary"):
+            for paragraph in part.iter("p"):
+                parent = paragraph.getparent()
+                yield parent if parent is not None and parent.tag == "fn" else paragraph
 
 
-def _clauses(sentence: str) -> list[str]:
-    """`A and B are co-first authors, and C and D co-senior authors` is two."""
-    claims = list(_ANY_CLAIM.finditer(sentence))
-    cuts = [one.end() for one, other in pairwise(claims) if _NEW_SUBJECT.search(sentence, one.end(), other.start())]
-    return [sentence[start:end] for start, end in pairwise([0, *cuts, len(sentence)])]
+def _wording(note: Element) -> str:
+    if paragraphs := note.findall("p"):
+        text = "\n".join(text_of(paragraph) or "" for paragraph in paragraphs)
+    else:
+        text = text_without(note, "label", "institution-id") or ""
+    if re.search(r"[^\W\d]{4}", label := text_of(note.find("label")) or ""):
+        text = f"{label} {text}".strip()
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u00ad", "")
 
 
-def _names_at_end(text: str, known: set[str]) -> str:
-    """The last run of names: in `AB wrote it and CD and EF have`, those who only wrote it are not meant."""
-    run: list[str] = []
-    for token in reversed(text.split()):
-        parts = words(token)
-        word = " ".join(parts)
-        if (token.strip("(*†‡#")[:1].isupper() and word not in _NO_NAMES) or (
-            run and parts and known.issuperset(parts)
-        ):
-            run.append(token)
-        elif run and word in ("and", ""):
-            run.append(",")
-        elif run:
-            break
-    return " ".join(reversed(run))
+def _parted(note: Note, authors: Sequence[Contrib]) -> Iterator[Note]:
+    """One element may hold several notes: `*Corresponding author. †These authors contributed equally.`"""
+    starts = [found for found in _NEXT_NOTE.finditer(note.text) if found.start()]
+    if not starts:
+        yield note
+        return
 
+    def bearers(symbol: str | None) -> frozenset[int]:
+        return frozenset(position for position, author in enumerate(authors, 1) if symbol in author.symbols)
 
-def _positions_of(names: str, authors: Sequence[Credit]) -> frozenset[int]:
-    """Each name is whole, a bare surname, or initials. One that fits nobody, or several, leaves all in doubt."""
-    bearers: dict[str, set[int]] = defaultdict(set)
-    for position, author in enumerate(authors, 1):
-        given, surname = words(author.given_names or ""), words(author.surname or "")
-        bearers["".join(surname)].add(position)
-        for parts in (given + surname, given[:1] + surname, given + surname[-1:], given + surname[:1]):
-            bearers["".join(part[0] for part in parts)].add(position)
-    named: set[int] = set()
-    for name in re.split("[,;]", names):
-        if letters := "".join(word for word in words(name) if word not in _NO_NAMES):
-            meant = named_in_full(name, authors) or bearers[letters]
-            if len(meant) != 1:
-                return frozenset()
-            named |= meant
-    return frozenset(named)
-
-
-def named_in_full(text: str, authors: Sequence[Credit]) -> set[int]:
-    """Those whose surname stands beside their given name or initials, in a form that fits nobody else."""
-    haystack = f" {' '.join(words(text))} "
-    bearers: dict[str, set[int]] = defaultdict(set)
-    for position, author in enumerate(authors, 1):
-        for form in _name_forms(words(author.given_names or ""), words(author.surname or "")):
-            if form in haystack:
-                bearers[form].add(position)
-    return {position for positions in bearers.values() if len(positions) == 1 for position in positions}
-
-
-def _name_forms(given: list[str], surname: list[str]) -> list[str]:
-    if not given or not surname:
-        return []
-    letters, last = [name[0] for name in given], " ".join(surname)
-    forenames = (given, ["".join(given)], [given[0], *letters[1:]], given[:1], letters, ["".join(letters)], letters[:1])
-    return [form for names in map(" ".join, forenames) for form in (f" {names} {last} ", f" {last} {names} ")]
+    ends = [*(found.start() for found in starts), len(note.text)]
+    others = [
+        Note(note.element, note.text[found.start() : end].strip(), bearers(found[1]))
+        for found, end in zip(starts, ends[1:], strict=True)
+    ]
+    linked = bearers(label_of(note.element)) or note.linked.difference(*(other.linked for other in others))
+    yield Note(note.element, note.text[: ends[0]].strip(), linked)
+    yield from others

@@ -11,7 +11,8 @@ HREF = f"{{{XLINK}}}href"
 # The paragraph separator: a line feed will not do, as publishers break lines anywhere.
 _LINE_END = "\u2029"
 _OWN_LINE = ("p", "title", "tr", "{*}row", "list-item", "def-item", "disp-formula", "verse-line", "attrib")
-_OWN_WORDS = ("td", "th", "{*}entry", "label", "break", "term", "surname", "given-names", "email", "country", "city")
+_OWN_WORDS = ("td", "th", "{*}entry", "label", "term", "surname", "given-names", "email", "country", "city")
+_SET_APART = ("xref", "fn", "list", "def-list", "disp-quote", "disp-formula", "boxed-text", "email")
 _ADDRESS_PARTS = ("institution-wrap", "institution", "addr-line", "city", "state", "postal-code", "email", "p")
 _TEX_DOCUMENT = re.compile(r"\\begin\{document\}(.*)\\end\{document\}", re.S)
 
@@ -28,20 +29,28 @@ def child_text(parent: Element | None, *tags: str) -> str | None:
     return None if parent is None else text_of(next(parent.iter(*tags), None))
 
 
+def is_yes(element: Element, attribute: str) -> bool:
+    return element.get(attribute, "").strip().lower() in ("yes", "y", "true")
+
+
 def raw_text(element: Element) -> str:
     return etree.tostring(element, method="text", encoding="unicode", with_tail=False)
 
 
 def text_without(element: Element, *tags: str) -> str | None:
     """Leaves out children with these tags, and keeps the others apart."""
+    return " ".join(_raw_text_without(element, tags).split()) or None
+
+
+def _raw_text_without(element: Element, tags: tuple[str, ...]) -> str:
     pieces = [element.text or ""]
     for child in element:
         if isinstance(child.tag, str) and child.tag not in tags:
-            pieces.append(text_without(child, *tags) or "" if len(child) else child.text or "")
+            pieces.append(_raw_text_without(child, tags) if len(child) else child.text or "")
             if child.tag in _ADDRESS_PARTS and not child.tail:
                 pieces.append(" ")
         pieces.append(child.tail or "")
-    return " ".join("".join(pieces).split()) or None
+    return "".join(pieces)
 
 
 def lines_of(element: Element) -> list[str]:
@@ -60,6 +69,23 @@ def prepare_for_text(root: Element) -> None:
     for element in root.iter(*_OWN_WORDS):
         if not element.tail:
             element.tail = " "
+    for element in root.iter("break"):
+        element.text = " "
+    for element in root.iter(*_SET_APART):
+        _part_from_word_before(element)
+
+
+def _part_from_word_before(element: Element) -> None:
+    """Else `GSE1234` with the superscript citation 5 would read `GSE12345`."""
+    parent, previous = element.getparent(), element.getprevious()
+    if previous is not None:
+        if not previous.tail or previous.tail[-1].isalnum():
+            previous.tail = f"{previous.tail or ''} "
+    elif parent is not None and parent.text:
+        if parent.text[-1].isalnum():
+            parent.text += " "
+    elif parent is not None and parent.tag == "sup":
+        _part_from_word_before(parent)
 
 
 def tex_source(formula: Element) -> str:

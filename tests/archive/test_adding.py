@@ -62,7 +62,7 @@ def test_pmcs_own_version_numbers_are_kept_while_they_are_free(study):
 def test_any_id_leads_to_the_others(study):
     manuscript = jats(ids={"pmid": 1001, "manuscript": "nihms55"}, place="", in_article="<?properties manuscript?>")
     study.add(manuscript, jats(1, ids={"pmc": 1, "pmid": 1001, "doi": "10.1/A.2", "manuscript-id": "NIHMS55"}))
-    latest = ("pmc1", "1001", "PMID: 1001", "https://doi.org/10.1/a.2", "1234567x/7/2/1")
+    latest = ("pmc1", "PMCID: 1", "1001", "PMID: 1001", "https://doi.org/10.1/a.2", "1234567x/7/2/1")
     rows = study.rows("resolve", *latest, "nihms55", "PMC1.1", "PMC2", status=1)
     assert [row["version"] for row in rows] == ["2"] * len(latest) + ["1", "1", ""]
     assert {(row["pmcid"], row["pmid"], row["doi"], row["manuscript_id"]) for row in rows[:-1]} == {

@@ -95,6 +95,33 @@ def test_only_personal_authors_have_positions():
     assert article.contributors[2].affiliations == ("Oslo University Norway",)
 
 
+def test_the_byline_is_told_from_other_lists():
+    def listed(attributes, kind=""):
+        return (
+            f"<contrib-group {attributes}><contrib {kind}><string-name>Al Lee</string-name></contrib></contrib-group>"
+        )
+
+    article = parsed(
+        authors=['<contrib contrib-type="author"><collab id="g">The Group</collab></contrib>'],
+        in_meta=listed("", 'contrib-type="senior-author"')
+        + listed('rid="g"', 'contrib-type="author"')
+        + listed('content-type="reviewers"'),
+        in_article=f"<sub-article><front-stub>{listed('')}</front-stub></sub-article>",
+    )
+    assert [(c.position, c.type) for c in article.contributors[1:]] == [
+        (1, "author"),
+        (None, "member"),
+        (None, "reviewer"),
+    ]
+
+
+def test_words_and_numbers_do_not_run_together():
+    cited = "In kidney<sup><xref>12</xref></sup> [<xref>3</xref>], GSE1234<xref><sup>5</sup></xref> H<sub>2</sub>O"
+    article = parsed(title="One<break/>two", body=f"<p>{cited}</p><table><tr><td>12<break/>34</td></tr></table>")
+    assert (article.title, article.sections[0].text) == ("One two", "In kidney 12 [3], GSE1234 5 H2O\n12 34")
+    assert [one.accession for one in article.accessions] == ["GSE1234"]
+
+
 def test_funding_old_and_new():
     article = parsed(
         in_meta="<funding-group><award-group><funding-source><institution-wrap><institution-id>10.13039/1"
