@@ -1,5 +1,6 @@
 """Making a new study."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,8 @@ def create_study(folder: Path, files: dict[str, Path], options: dict[str, Any]) 
 
 
 def _as_setting(path: Path, folder: Path) -> str:
-    """A file inside the study goes by a relative path, so that the folder can be moved."""
-    path = path.resolve()
-    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+    """Relative, unless it was given in full and lies elsewhere: a copied project must not read the original."""
+    whole = path.resolve()
+    if whole.is_relative_to(folder) or (not path.is_absolute() and whole.drive == folder.drive):
+        return Path(os.path.relpath(whole, folder)).as_posix()
+    return whole.as_posix()

@@ -51,7 +51,8 @@ class Study:
         return self.resolve(self.settings.pmc)
 
     def resolve(self, setting: str) -> Path:
-        return self.folder / Path(setting).expanduser()
+        # Normalized, since `..` leads nowhere from a folder that is not made yet.
+        return Path(os.path.normpath(self.folder / Path(setting).expanduser()))
 
 
 def study_folder(chosen: Path | None = None) -> Path:
@@ -62,7 +63,7 @@ def open_study(chosen: Path | None = None) -> Study:
     folder = study_folder(chosen)
     if not (folder / SETTINGS_FILE).is_file():
         raise InputError(
-            f"There is no study in {folder}. Make one with `pubharvest init DIR` or `pubharvest demo`, "
-            f"then name it with --study or {HOME_VARIABLE}."
+            f"There is no study in {folder}. Go into the study's folder, or name it with --study or {HOME_VARIABLE}. "
+            "To make one, run `pubharvest init DIR` or `pubharvest demo`."
         )
     return Study(folder, read_settings(folder / SETTINGS_FILE))

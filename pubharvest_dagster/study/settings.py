@@ -13,6 +13,8 @@ from pubharvest_core.errors import InputError
 from pubharvest_core.languages import LANGUAGE_NAMES
 from pubharvest_core.report_columns import DEFAULT_SECTIONS, parse_sections
 
+_FORWARD_SLASHES = "in a path, write / for a backslash"
+
 
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
@@ -42,6 +44,14 @@ class Settings(BaseModel):
         "https://pmc.ncbi.nlm.nih.gov/tools/idconv/api/v1/articles/", description="The address of PMC's id converter."
     )
     full_text: bool = Field(False, description="Fetch the full text of credited papers with each harvest.")
+
+    @field_validator("people", "publication_types", "journal_weights", "mirror", "mirror_source", "pmc")
+    @classmethod
+    def _path_without_escapes(cls, path: str) -> str:
+        r"""TOML reads `data\new` as `data`, a line break and `ew`."""
+        if re.search(r"[\b\t\n\f\r]", path):
+            raise ValueError(_FORWARD_SLASHES)
+        return path
 
     @field_validator("languages", "sections", mode="before")
     @classmethod
@@ -102,7 +112,8 @@ def read_settings(path: Path) -> Settings:
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} cannot be read: {error}. In a path, write / for a backslash.") from None
+        advice = f" {_FORWARD_SLASHES.capitalize()}." if b"\\" in data else ""
+        raise InputError(f"{path} cannot be read: {error}.{advice}") from None
     return checked_settings(values, str(path))
 
 

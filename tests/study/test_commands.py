@@ -48,6 +48,15 @@ def test_init_without_people_writes_a_template(tmp_path):
     assert "already" in run("init", tmp_path, status=2).stderr
 
 
+def test_a_copied_project_reads_its_own_roster(tmp_path, monkeypatch):
+    TestStudy(tmp_path / "project").write_people(person("A", "ames a"))
+    monkeypatch.chdir(tmp_path / "project")
+    run("init", "study", "--people", "people.csv")
+    copy = TestStudy(tmp_path / "project").copy(tmp_path / "copy")
+    copy.write_people(person("A", "ames a"), person("B", "bell b"))
+    assert TestStudy(copy.folder / "study").status()["total"] == 2
+
+
 def test_the_study_is_the_option_else_the_variable_else_the_current_folder(study, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "pubharvest init" in run("status", status=2).stderr
@@ -65,6 +74,7 @@ def test_the_study_is_the_option_else_the_variable_else_the_current_folder(study
         ("max_hit = 5", "`max_hit`: no such setting"),
         ('refresh_zone = "Mars/Olympus"', "not a time zone"),
         ('pmc = "C:\\users"', "write / for a backslash"),
+        ('pmc = "texts\\new"', "write / for a backslash"),
         ('journal_weights = "gone.csv"', "gone.csv cannot be read"),
     ],
 )
