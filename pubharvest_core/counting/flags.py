@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 
 from pubharvest_core.counting.verdicts import Flag
 from pubharvest_core.folding import words
+from pubharvest_core.prose import counted
 from pubharvest_core.records.model import Contributor, Record
 
 # Kyriakos and Kiriakos are one name at this ratio; Maria and Mario are two.
@@ -15,16 +16,16 @@ _RETRACTIONS = ("RetractionIn", "RetractedandRepublishedIn")
 
 
 def flags_of(
-    counted: Mapping[int, Contributor | None], records: Mapping[int, Record], matched: Mapping[int, list[Contributor]]
+    credited: Mapping[int, Contributor | None], records: Mapping[int, Record], matched: Mapping[int, list[Contributor]]
 ) -> dict[int, dict[Flag, str]]:
-    """Each flagged PMID's flags with their explanations. `counted` gives the person's entry on each paper."""
-    orcids = {pmid: author.orcid for pmid, author in counted.items() if author and author.orcid}
-    forenames = {pmid: author.fore_name for pmid, author in counted.items() if author and author.fore_name}
+    """Each flagged PMID's flags with their explanations. `credited` gives the person's entry on each paper."""
+    orcids = {pmid: author.orcid for pmid, author in credited.items() if author and author.orcid}
+    forenames = {pmid: author.fore_name for pmid, author in credited.items() if author and author.fore_name}
     full_forenames = {pmid: name for pmid, name in forenames.items() if _full_forename(name)}
     found = [
         *((pmid, Flag.ORCID_CONFLICT, f"ORCID {text}") for pmid, text in _conflicts(orcids, str.__eq__)),
         *((pmid, Flag.FORENAME_CONFLICT, f"forename {text}") for pmid, text in _conflicts(full_forenames, _same_name)),
-        *((pmid, *flag) for pmid in counted for flag in _record_flags(records[pmid], matched[pmid])),
+        *((pmid, *flag) for pmid in credited for flag in _record_flags(records[pmid], matched[pmid])),
     ]
     flags: dict[int, dict[Flag, str]] = {}
     for pmid, flag, text in found:
@@ -49,12 +50,14 @@ def _conflicts(values: Mapping[int, str], same: Callable[[str, str], bool]) -> I
     support = {value: sum(count for other, count in counts.items() if same(value, other)) for value in counts}
     by_support = sorted(counts, key=lambda value: (-support[value], -counts[value], value))
     rivals = {value: next((other for other in by_support if not same(value, other)), None) for value in counts}
+
+    def described(value: str) -> str:
+        forms = "" if support[value] == counts[value] else f", {support[value]} with forms like it"
+        return f"{value} (on {counted(counts[value], 'paper')}{forms})"
+
     for pmid, value in values.items():
         if (rival := rivals[value]) and support[rival] >= support[value]:
-            yield (
-                pmid,
-                f"{value} (on {support[value]} of the person's papers) conflicts with {rival} (on {support[rival]})",
-            )
+            yield pmid, f"{described(value)} conflicts with {described(rival)}"
 
 
 @functools.lru_cache(maxsize=50_000)

@@ -8,12 +8,13 @@ from pubharvest_core.folding import words
 from pubharvest_core.records.model import Contributor, Record
 
 # The most telling first.
-_REASONS = _ORCID, _SUFFIX, _FURTHER, _FEWER, _HALF = (
+_REASONS = _ORCID, _SUFFIX, _FURTHER, _FEWER, _HALF, _TURNED = (
     "the same ORCID",
     "another suffix",
     "further initials",
     "fewer initials",
     "half of a double surname",
+    "the surname must come first",
 )
 
 
@@ -44,6 +45,8 @@ def _name_likeness(author: Contributor, names: Names) -> str | None:
             reasons.append(_FEWER)
         elif initials[:1] == own_initials[:1] and _shares_half(author, surname, own_surname, names):
             reasons.append(_HALF)
+    if any(_is_turned(key, surname, initials) for key in names.keys if isinstance(key, str)):
+        reasons.append(_TURNED)
     return min(reasons, key=_REASONS.index, default=None)
 
 
@@ -52,3 +55,11 @@ def _shares_half(author: Contributor, surname: str, own_surname: str, names: Nam
     if len(surname) > len(own_surname):
         return own_surname in words(author.last_name or "")
     return surname != own_surname and surname in own_surname and surname in names.words
+
+
+def _is_turned(name: str, surname: str, initials: str) -> bool:
+    """`jane doe` and `j y van dyke` are written with the forename first."""
+    if not initials or not name.startswith(initials[0]):
+        return False
+    parts = name.split()
+    return any("".join(parts[start:]) == surname for start in range(1, len(parts)))

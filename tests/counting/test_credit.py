@@ -102,6 +102,12 @@ def test_the_rarer_of_two_full_forenames_is_flagged(forenames, flagged):
     assert [judgement.pmid for judgement in judgements if "forename_conflict" in judgement.flags] == flagged
 
 
+def test_a_conflict_gives_numbers_that_can_be_checked():
+    forenames = ("Anna", "Anna", "Annabel", "Agnes")
+    *_, rare = judge(*(article(pmid, [author("Ames A", name)]) for pmid, name in enumerate(forenames, start=1)))
+    assert rare.remarks == ("forename Agnes (on 1 paper) conflicts with Anna (on 2 papers, 3 with forms like it)",)
+
+
 def test_a_second_orcid_is_flagged():
     orcids = (ORCID, ORCID, None, OTHER_ORCID)
     judgements = judge(*(article(pmid, [author("Ames A", orcid=orcid)]) for pmid, orcid in enumerate(orcids, start=1)))
@@ -119,6 +125,9 @@ def test_a_second_orcid_is_flagged():
         ("ames a", author("Wedded Z", orcid=ORCID), "the same ORCID"),
         ("ames a", author("Ames B"), None),
         ("ames a", author("Amesbury A"), None),
+        ("Anna Ames", author("Ames AB"), "the surname must come first"),
+        ("A.B. van Ames", author("van Ames A"), "the surname must come first"),
+        ("Anna Ames", author("Ames B"), None),
     ],
 )
 def test_a_similar_author_is_suggested_and_never_credited(name, listed, likeness):
