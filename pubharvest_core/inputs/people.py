@@ -14,9 +14,10 @@ from pubharvest_core.query.limits import MAX_NESTING, MAX_QUERY_LENGTH, nesting_
 
 _QUERY = "medline_search1"
 _NAMES = ("name1", "name2", "name3", "name4", "name5", "name6")
+_DISPLAY_NAME = ("first", "middle", "last")
 _LAYOUT = Layout(
     required=("setnb", "name1", _QUERY),
-    optional=("first", "middle", "last", *_NAMES[1:]),
+    optional=(*_DISPLAY_NAME, *(f"{part} name" for part in _DISPLAY_NAME), *_NAMES[1:]),
     aliases={"MedlineSearch": _QUERY},
     lookalikes=re.compile(r"name(?![1-6]$)\d+|medlinesearch(?!1$)\d+"),
 )
@@ -50,7 +51,8 @@ def parse_people(data: bytes, name: str) -> Parsed[Person]:
         if query and table.delimiter:
             _check_quoting(row, query)
         if setnb and query:
-            people.append(Person(setnb, names, query, row.remark("first"), row.remark("middle"), row.remark("last")))
+            display_name = [row.remark(part) or row.remark(f"{part} name") for part in _DISPLAY_NAME]
+            people.append(Person(setnb, names, query, *display_name))
     return Parsed(tuple(people), table.findings.conclude())
 
 

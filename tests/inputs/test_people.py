@@ -11,6 +11,11 @@ def read(*rows, header=HEADER, save=as_csv):
     return parse_people(save([header, *rows]), "people.csv")
 
 
+def test_the_name_for_display_may_be_headed_first_name_and_last_name():
+    [person] = read(["1", "doe j", "q", "Jane", "Doe"], header=[*HEADER, "First Name", "last_name"]).rows
+    assert (person.first, person.middle, person.last) == ("Jane", None, "Doe")
+
+
 def test_every_bad_row_is_listed_at_once():
     with pytest.raises(InputError) as caught:
         read(["1", "a", "q"], ["", "a", "q"], ["1", "a", "q"], ["2", " ", ""], ["3", "a", "q"])
