@@ -103,6 +103,7 @@ TYPES_LISTED = Audit(
     about_people=False,
 )
 SEARCHES_AS_WRITTEN = Audit("searches_ran_as_written", "Searches with a warning", _query("warnings"))
+INPUTS_ARE_CLEAN = Audit("inputs_are_clean", "In the input files", _input_warnings, about_people=False)
 
 # The most pressing first.
 AUDITS = (
@@ -115,14 +116,19 @@ AUDITS = (
         "The mirror has changed, and `harvest --refresh` would search it again for",
         _behind_the_mirror,
     ),
-    Audit("inputs_are_clean", "In the input files", _input_warnings, about_people=False),
+    INPUTS_ARE_CLEAN,
     HITS_BRING_CREDIT,
     Audit("searches_find_something", "No hits, so check the query of", _query("no_hits")),
     Audit("decisions_apply", "Decisions that exclude a record which is no hit", _query("idle_decisions")),
     Audit("no_likely_namesakes", "Papers that may be a namesake's (see review.csv)", _query("namesakes")),
     Audit("no_likely_variants", "Names that may be missing (see suggestions.csv)", _query("variants")),
     TYPES_LISTED,
-    Audit("journals_are_weighted", "Journals without a weight count 0", _unweighted_journals, about_people=False),
+    Audit(
+        "journals_are_weighted",
+        "Journals that are not in the weights, and so weigh nothing",
+        _unweighted_journals,
+        about_people=False,
+    ),
 )
 
 

@@ -42,7 +42,7 @@ class _Hit(NamedTuple):
 def explain(connection: Connection, setnb: str, pmid: int | None) -> Explanation:
     people = person_states(connection, [setnb], with_verdicts=True)
     if not people:
-        raise InputError(f"{setnb} is not on the roster.")
+        raise InputError(f"The setnb {setnb} is not on the roster. Give the id as the people file has it.")
     facts = _about_person(connection, people[0])
     hits = list(map(_Hit._make, connection.execute(report_sql("explain_hits"), [setnb]).fetchall()))
     if pmid is not None:

@@ -2,7 +2,9 @@
 WITH weights AS (
     SELECT lower(title) AS title, arg_min(weight, rowid) AS weight FROM journal_weights GROUP BY lower(title)
 )
-SELECT setnb, pmid, year, journal, position_type, bin, coalesce(by_abbreviation.weight, by_title.weight) AS weight
+SELECT
+    setnb, pmid, year, journal, journal_title, position_type, bin,
+    coalesce(by_abbreviation.weight, by_title.weight) AS weight
 FROM verdicts
 JOIN records USING (pmid)
 LEFT JOIN weights AS by_abbreviation ON by_abbreviation.title = lower(journal)
