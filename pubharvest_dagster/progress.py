@@ -1,5 +1,6 @@
 """How long work tells of its progress, without knowing who listens."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -14,13 +15,14 @@ def no_progress(task: str, done: int, total: int | None) -> None:
 
 
 def progress_lines(write: Callable[[str], None]) -> Progress:
-    """For a log or a pipe: a line when a task begins, and then one now and then."""
-    written_at: dict[str, float] = {}
+    """For a log or a pipe: a line when a task begins, one now and then, and one when it ends."""
+    last_lines: dict[str, tuple[int, float]] = {}
 
     def show(task: str, done: int, total: int | None) -> None:
         now = time.monotonic()
-        if task not in written_at or now - written_at[task] >= _LINE_SECONDS:
-            written_at[task] = now
+        shown, written_at = last_lines.get(task, (None, -math.inf))
+        if now - written_at >= _LINE_SECONDS or shown != done == total:
+            last_lines[task] = done, now
             write(f"{task}: {done:,}" + (f" of {total:,}" if total is not None else ""))
 
     return show

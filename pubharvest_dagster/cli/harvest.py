@@ -111,6 +111,7 @@ def report(formats: tuple[str, ...]) -> None:
 def _run(study: "Study", job: str, config: dict[str, Any]) -> tuple[bool, "Observer"]:
     from pubharvest_dagster.orchestration.launch import run_job
     from pubharvest_dagster.orchestration.resources import Observer
+    from pubharvest_dagster.reports.attention import INPUTS_ARE_CLEAN
 
     with progress_bars() as progress:
         observer = Observer(progress)
@@ -118,7 +119,9 @@ def _run(study: "Study", job: str, config: dict[str, Any]) -> tuple[bool, "Obser
     if observer.error and not isinstance(observer.error, Exception):
         raise KeyboardInterrupt
     for finding in observer.reports.findings if observer.reports else ():
-        click.echo(f"Warning: {finding.sentence()}", err=True)
+        # Each of these is a long sentence already.
+        for warning in finding.offenders if finding.audit is INPUTS_ARE_CLEAN else [finding.sentence()]:
+            click.echo(f"Warning: {warning}", err=True)
     if observer.error:
         log.error("%s", observer.error)
     return succeeded, observer

@@ -27,7 +27,7 @@ class Selection:
 
     def check(self, people: Sequence[PersonState]) -> None:
         if unknown := sorted((self.setnbs or set()) - {person.setnb for person in people}):
-            raise InputError(f"Not on the roster: {some_of(unknown)}.")
+            raise InputError(f"Not on the roster: {some_of(unknown)}. Give each setnb as the people file has it.")
 
     def is_due(self, person: PersonState) -> bool:
         if person.failed_at and person.failed_at >= self.started_at and not person.error_may_pass:

@@ -194,6 +194,7 @@ def _retry_after(response: requests.Response) -> float:
 
 
 def _first_cause(error: BaseException) -> str:
-    while cause := error.__cause__ or error.__context__:
+    # A `ServiceError` in the chain is that of an earlier request, in whose handler this one was made.
+    while (cause := error.__cause__ or error.__context__) and not isinstance(cause, ServiceError):
         error = cause
     return str(error) or type(error).__name__

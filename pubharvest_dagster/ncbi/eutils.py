@@ -156,7 +156,7 @@ class PubMed:
                     if self._may_be_outage(utility, error):
                         self._outage = f"PubMed ({self._client.host}) does not answer: {error}."
         if self._outage:
-            raise OutageError(f"{self._outage} What was finished is kept; try again later.")
+            raise OutageError(f"{self._outage} What was finished is kept.")
 
 
 def _usable_search_reply(body: bytes) -> SearchReply:

@@ -44,7 +44,7 @@ def harvest_selection(step: Step, selection: Selection) -> list[PersonState]:
         raise
     except OutageError as error:
         step.retry_if_allowed(str(error))
-        stop = error
+        stop = OutageError(f"{error} Try again later.")
     except PubharvestError as error:
         stop = error
     stale = mark_unrefreshed(step.study, selection, str(stop)) if stop else []
