@@ -20,7 +20,10 @@ def assemble(fields: Fields) -> Record:
     if pub_date := fields.get("pub_date"):
         fields["year"], fields["month"], fields["day"], fields["print_date"] = parse_pub_date(pub_date)
     _complete_pages(fields)
-    fields["author_count"] = max((author.position or 0 for author in fields.get("authors", ())), default=0)
+    if authors := fields.get("authors"):
+        fields["author_count"] = max(author.position or 0 for author in authors)
+        if any(is_et_al(author.name) for author in authors if not author.position):
+            fields["authors_complete"] = False
     for identifier in reversed(fields.get("identifiers", ())):
         if identifier.valid and identifier.namespace in ("doi", "pmc"):
             fields["doi" if identifier.namespace == "doi" else "pmcid"] = identifier.value

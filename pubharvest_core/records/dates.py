@@ -51,7 +51,7 @@ def _month_and_day(text: str) -> tuple[str | None, str | None]:
 
 
 def _first_day(year: int, month: str | None, day: str | None) -> date:
-    first_word = re.match(r"[a-z]*", (month or "").lower())
+    first_word = re.match(r"[a-z]+|\d\d?(?=[-/])", (month or "").lower())
     start = first_word[0] if first_word else ""
     month_number = _MONTH_NUMBERS.get(start) or _SEASON_STARTS.get(start, 1)
     day_number = re.match(r"\d+", day or "")

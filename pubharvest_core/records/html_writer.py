@@ -8,7 +8,6 @@ from pubharvest_core.records.model import Abstract, Record
 from pubharvest_core.records.plain_text import (
     is_placeholder,
     label_of,
-    lacks_authors,
     listed_authors,
     one_line,
     source_line,
@@ -41,7 +40,9 @@ HTML_END = "</body>\n</html>\n"
 
 
 def html_article(record: Record) -> str:
-    authors = [author.name for author in listed_authors(record) if author.name] + ["et al."] * lacks_authors(record)
+    authors = [author.name for author in listed_authors(record) if author.name]
+    if not record.authors_complete:
+        authors.append("et al.")
     links = [_link(f"https://pubmed.ncbi.nlm.nih.gov/{record.pmid}/", f"PMID {record.pmid}")]
     if record.doi:
         links.append(_link(f"https://doi.org/{quote(record.doi)}", f"doi:{record.doi}"))

@@ -12,14 +12,16 @@ from pubharvest_core.records.model import Record
 _TAGGED = re.compile(r"([A-Z][A-Z0-9 ]{3})-(?: (.*))?")
 # Every record ends with its source line, or with the last fields of a book; the format has no other end marker.
 _CLOSING_TAGS = {"SO", "BTI"}
+_ONCE_IN_A_RECORD = ("DP", "TI", "SO")
+_UNDECODED_BYTE = re.compile(r"[\udc80-\udcff]")
 
 
 def read_medline(stream: IO[bytes], encoding: str) -> Iterator[Record]:
-    text = io.TextIOWrapper(stream, encoding=encoding, newline=None)
+    text = io.TextIOWrapper(stream, encoding=encoding, errors="surrogateescape", newline=None)
     try:
-        yield from map(record_of, _complete_records(_records(text)))
+        yield from map(record_of, _complete_records(map(_single_record, _records(text))))
     except UnicodeError:
-        raise RecordError("it is neither PubMed XML nor MEDLINE text in UTF-8") from None
+        raise RecordError("its UTF-16 text is damaged or cut short") from None
     finally:
         if not text.closed:
             text.detach()
@@ -39,6 +41,17 @@ def _complete_records(records: Iterator[list[Line]]) -> Iterator[list[Line]]:
     yield last
 
 
+def _single_record(record: list[Line]) -> list[Line]:
+    """Joining files that lack a last line end hides a PMID line, and would give one paper the authors of two."""
+    tags = [tag for tag, _ in record]
+    for tag in _ONCE_IN_A_RECORD:
+        if tags.count(tag) > 1:
+            raise RecordError(
+                f"PMID {record[0][1]} has two {tag} lines, so the `PMID- ` of the next record does not start a line"
+            )
+    return record
+
+
 def _is_closed(record: list[Line]) -> bool:
     return any(tag in _CLOSING_TAGS for tag, _ in record)
 
@@ -49,6 +62,8 @@ def _records(text: IO[str]) -> Iterator[list[Line]]:
         line = raw.rstrip().lstrip("\ufeff")
         if not line:
             continue
+        if lines and not line.isascii() and _UNDECODED_BYTE.search(line):
+            raise RecordError(f"line {number} is not UTF-8. Save the file as UTF-8, or export it from PubMed again")
         tagged = _TAGGED.fullmatch(line)
         if tagged and tagged[1] == "PMID" and lines:
             yield lines

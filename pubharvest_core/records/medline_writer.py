@@ -16,7 +16,7 @@ from pubharvest_core.records.medline_record import (
     Line,
 )
 from pubharvest_core.records.model import Contributor, HistoryDate, Record
-from pubharvest_core.records.plain_text import lacks_authors, one_line, source_line
+from pubharvest_core.records.plain_text import one_line, source_line
 
 # Lines that belong together, such as an author's, share a place and keep their order within it.
 _ORDER = (
@@ -108,7 +108,7 @@ def _contributors(record: Record) -> Iterator[Line]:
             if role != "investigator":
                 yield from (("AUID", identifier) for identifier in person.identifiers)
             yield from (("IRAD" if role == "investigator" else "AD", text) for text in addresses[role, number])
-    if lacks_authors(record):
+    if not record.authors_complete:
         yield "AU", "et al."
     for person in record.subjects:
         yield from (("PS", person.name), ("FPS", _full_name(person)))

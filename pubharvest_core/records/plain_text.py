@@ -59,10 +59,6 @@ def listed_authors(record: Record) -> list[Contributor]:
     return [author for author in record.authors if author.valid and not is_et_al(author.name)]
 
 
-def lacks_authors(record: Record) -> bool:
-    return not record.authors_complete or any(is_et_al(author.name) for author in record.authors)
-
-
 def volume_and_issue(record: Record) -> str:
     return (record.volume or "") + (f"({record.issue})" if record.issue else "")
 

@@ -32,6 +32,8 @@ def _items_of(element: Element) -> list[Record | Deletion]:
     if element.tag in _DELETIONS:
         pmids = element.iterchildren("PMID")
         return [Deletion(required_pmid(text_of(pmid)), whole_number(pmid.get("Version"))) for pmid in pmids]
+    if element.tag == "ERROR":
+        raise RecordError(f"PubMed sent an error in place of records ({text_of(element)})")
     if next(element.iter(*RECORD_READERS, *_DELETIONS), None) is not None:
         raise RecordError(f"it has a record inside <{element.tag!s}>, so it is not PubMed XML")
     return []
@@ -70,6 +72,8 @@ def read_top_level(stream: IO[bytes], read: Callable[[Element], Iterable[Item]])
                 del root[:-1]
         root = _known_root(parser.close())
     except etree.XMLSyntaxError as error:
+        if error.code == etree.ErrorTypes.ERR_RESERVED_XML_NAME:
+            raise RecordError(f"a new XML file starts within it, on line {error.lineno}. Split it there") from None
         raise RecordError(f"the XML is damaged or cut short ({error.msg})") from None
     for element in root if root.tag in _SETS else [root]:
         yield from read(element)

@@ -4,7 +4,7 @@ import codecs
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from isal import igzip, isal_zlib
 
@@ -15,6 +15,7 @@ from pubharvest_core.records.pubmed_xml import read_xml
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _BUFFER_BYTES = 1 << 18
+_HEAD_BYTES = 4096
 
 
 def parse_records(data: bytes) -> list[Record]:
@@ -34,7 +35,8 @@ def unpacked(stream: Any) -> Iterator[io.BufferedReader]:
     outer = io.BufferedReader(stream, _BUFFER_BYTES)
     try:
         is_gzip = outer.peek(2).startswith(_GZIP_MAGIC)
-        yield io.BufferedReader(igzip.IGzipFile(fileobj=outer, mode="rb"), _BUFFER_BYTES) if is_gzip else outer
+        # It needs no further BufferedReader, which would turn Ctrl-C into "read of closed file" now and then.
+        yield cast(io.BufferedReader, igzip.IGzipFile(fileobj=outer, mode="rb")) if is_gzip else outer
     except (EOFError, igzip.BadGzipFile, isal_zlib.error) as error:  # type: ignore[misc]  # its stubs mistype `error`
         raise RecordError(f"the gzip data is damaged or cut short ({error})") from None
     finally:
@@ -44,7 +46,7 @@ def unpacked(stream: Any) -> Iterator[io.BufferedReader]:
 
 def text_encoding(content: io.BufferedReader) -> str | None:
     """The encoding of MEDLINE text; None for XML, which declares its own."""
-    head = content.peek(_BUFFER_BYTES)[:4096]
+    head = content.peek(_HEAD_BYTES)[:_HEAD_BYTES]
     encoding = "utf-16" if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
     if not head.decode(encoding, "replace").lstrip().startswith("<"):
         return encoding

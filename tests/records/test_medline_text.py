@@ -52,3 +52,15 @@ def test_a_file_cut_amid_the_authors_is_refused():
     text = RECORD.format(pmid=5) + RECORD.format(pmid=6).partition("FAU - Moor")[0]
     with pytest.raises(RecordError, match="PMID 6"):
         parse_records(text.encode())
+
+
+@pytest.mark.parametrize("joint", ["", "\n "])
+def test_records_that_have_run_together_are_not_read_as_one(joint):
+    text = RECORD.format(pmid=5).strip() + joint + RECORD.format(pmid=6).strip()
+    with pytest.raises(RecordError, match=r"PMID 5 has two DP lines"):
+        parse_records(text.encode())
+
+
+def test_a_legacy_code_page_is_refused_with_its_line():
+    with pytest.raises(RecordError, match=r"line 12 is not UTF-8"):
+        parse_records(RECORD.format(pmid=5).replace("Moor", "Möör").encode("cp1252"))

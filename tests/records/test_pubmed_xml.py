@@ -32,7 +32,7 @@ def test_only_valid_personal_authors_have_a_position():
         (3, "Cher"),
         (None, "et al."),
     ]
-    assert record.author_count == 3
+    assert (record.author_count, record.authors_complete) == (3, False)
 
 
 @pytest.mark.parametrize("orcid", ["0000-0002-1825-009X", "https://orcid.org/0000-0002-1825-009x", "000000021825009X"])
@@ -57,6 +57,11 @@ def test_an_orcid_has_one_form(orcid):
 )
 def test_free_form_dates(text, year, month, day):
     assert parse_pub_date(text)[:3] == (year, month, day)
+
+
+@pytest.mark.parametrize("text", ["2019 Nov-Dec", "2019 11-12", "2019 Nov/Dec"])
+def test_a_span_of_months_begins_with_its_first(text):
+    assert str(parse_pub_date(text).first_day) == "2019-11-01"
 
 
 def test_a_span_reads_the_same_from_efetch_and_from_the_bulk_files():
@@ -91,12 +96,18 @@ def test_the_format_is_told_by_content():
         gzip.compress(article_set(article(1)))[:-9],
         article_set(article("x")),
         article_set(article(1, title="Caf&eacute;")),
+        article_set(article(1), "<ERROR>Unable to obtain query #1</ERROR>"),
     ],
-    ids=["empty", "html", "csv", "cut xml", "cut gzip", "no pmid", "undefined entity"],
+    ids=["empty", "html", "csv", "cut xml", "cut gzip", "no pmid", "undefined entity", "failed reply"],
 )
 def test_damage_is_an_error_and_not_fewer_records(data):
     with pytest.raises(RecordError):
         parse_records(data)
+
+
+def test_joined_files_are_told_from_damaged_ones():
+    with pytest.raises(RecordError, match="a new XML file starts within it, on line 3"):
+        parse_records(article_set(article(1)) + article_set(article(2)))
 
 
 def test_an_entity_never_reads_a_file(tmp_path):
