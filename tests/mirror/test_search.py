@@ -190,6 +190,8 @@ WARNINGS = {
     "van eys[au] AND harvard boston[ad]": "one phrase and matched nothing",
     "kim*[au]": r"\* in `kim\*\[au\]` is ignored",
     "brand new heading[mh]": "not exploded, because it is not in the loaded MeSH tree",
+    "kim[au] NOT PNAS[ta]": "No record in the mirror has `PNAS",
+    "aspirin[nm]": "No record in the mirror",
 }
 SILENT = (
     "smith or[au]",
@@ -198,6 +200,7 @@ SILENT = (
     "female[mh]",
     "leukemia[mh]",
     "hasabstract",
+    "van eys[au] AND lancet oncol[ta]",
     "5 1",
 )
 

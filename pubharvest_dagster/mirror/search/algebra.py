@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pubharvest_core.query.syntax import Operator
 from pubharvest_dagster.mirror.search.probes import Combination, Condition, Probe, Span
 from pubharvest_dagster.mirror.search.sources import SOURCES
+from pubharvest_dagster.mirror.superseded import among
 
 Pmids = NDArray[np.int64]
 
@@ -57,8 +58,7 @@ def _holds(condition: Condition, candidates: Pmids, hits: Mapping[Probe, Pmids])
 def _among(candidates: Pmids, found: Pmids) -> NDArray[np.bool_]:
     """`np.isin` for sorted arrays, at the cost of the shorter one."""
     if len(found) > len(candidates):
-        return np.asarray(found.take(found.searchsorted(candidates), mode="clip") == candidates)
-    among = np.zeros(len(candidates), np.bool_)
-    places = candidates.searchsorted(found)
-    among[places[candidates.take(places, mode="clip") == found]] = True
-    return among
+        return among(candidates, found)
+    flags = np.zeros(len(candidates), np.bool_)
+    flags[candidates.searchsorted(found[among(found, candidates)])] = True
+    return flags

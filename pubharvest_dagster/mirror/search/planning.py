@@ -29,6 +29,10 @@ from pubharvest_dagster.mirror.search.probes import (
 from pubharvest_dagster.mirror.search.sources import DATE_SOURCES, NAME_SOURCES, TEXT_SOURCES, VALUE_SOURCES
 
 _FULL_NAME_FIELDS = {"fau": "au", "fir": "ir"}
+_WANTED_SPELLINGS = {
+    "ta": "the journal's MEDLINE abbreviation, whole title or ISSN",
+    "nm": "the substance's whole name as records print it",
+}
 _PROXIMITY_FIELDS = ("ti", "tiab", "ad")
 # Beyond this PubMed lets the words stand in different affiliations.
 _MAX_PROXIMITY = 1_000
@@ -51,14 +55,15 @@ _SUBSETS = {"all", "medline", "oldmedline", "inprocess", "publisher", "pubmednot
 class Plan:
     """Some faults show only in that a probe finds nothing.
 
-    `doubts` has the error for one that finds nothing in the mirror, and `cautions` the warning for one that finds
-    nothing among the query's candidates.
+    For one that finds nothing in the mirror, `doubts` has the error or `misgivings` the warning. `cautions` has the
+    warning for one that finds nothing among the query's candidates.
     """
 
     condition: Condition
     translation: str
     warnings: tuple[str, ...]
     doubts: dict[Probe, str]
+    misgivings: dict[Probe, str]
     cautions: dict[Probe, str]
 
 
@@ -66,7 +71,8 @@ def plan_query(tree: Query, mesh: Callable[[], MeshTree], today: date) -> Plan:
     """`mesh` is called only if the query needs the tree."""
     planner = _Planner(mesh, today, bare_pmids=_is_bare_numbers(tree))
     condition = planner.condition(tree)
-    return Plan(condition, format_query(tree), tuple(dict.fromkeys(planner.warnings)), planner.doubts, planner.cautions)
+    warnings = tuple(dict.fromkeys(planner.warnings))
+    return Plan(condition, format_query(tree), warnings, planner.doubts, planner.misgivings, planner.cautions)
 
 
 def _is_bare_numbers(tree: Query) -> bool:
@@ -86,6 +92,7 @@ class _Planner:
     bare_pmids: bool
     warnings: list[str] = field(default_factory=list)
     doubts: dict[Probe, str] = field(default_factory=dict)
+    misgivings: dict[Probe, str] = field(default_factory=dict)
     cautions: dict[Probe, str] = field(default_factory=dict)
 
     def condition(self, tree: Query) -> Condition:
@@ -125,7 +132,7 @@ class _Planner:
         if name in ("mh", "majr", "pt"):
             return self._heading(term, name, text)
         if name in VALUE_SOURCES:
-            return Values(name, frozenset(_values(term, name, text)))
+            return self._value(term, name, text)
         raise _refusal(term, f"it has no field [{name}]. Leave the term out, or search PubMed itself")
 
     def _plain(self, term: Term) -> str:
@@ -149,6 +156,15 @@ class _Planner:
                 "apart. Quote the phrase, or tag each word."
             )
         return phrase
+
+    def _value(self, term: Term, name: str, text: str) -> Values:
+        values = Values(name, frozenset(_values(term, name, text)))
+        if name in _WANTED_SPELLINGS:
+            self.misgivings[values] = (
+                f"No record in the mirror has `{format_query(term)}`. PubMed knows other names too, but the mirror "
+                f"needs {_WANTED_SPELLINGS[name]}."
+            )
+        return values
 
     def _any_field(self, term: Term, text: str) -> Condition:
         if term.tag is None and not term.quoted:

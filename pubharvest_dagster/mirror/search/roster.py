@@ -76,9 +76,9 @@ def _mesh_tree(connection: duckdb.DuckDBPyConnection) -> MeshTree:
 def _run(
     connection: duckdb.DuckDBPyConnection, searches: list[_Search], max_hits: int | None
 ) -> Iterator[tuple[str, MirrorHits | QueryError]]:
-    probes = (probe for search in searches for probe in (*search.probes, *search.plan.doubts))
-    with ProbeHits(connection, probes) as hits:
-        counts = hits.run_everywhere({probe for search in searches for probe in (*search.anchors, *search.plan.doubts)})
+    suspects = {probe for search in searches for probe in (*search.plan.doubts, *search.plan.misgivings)}
+    with ProbeHits(connection, [*(probe for search in searches for probe in search.probes), *suspects]) as hits:
+        counts = hits.run_everywhere(suspects.union(*(search.anchors for search in searches)))
         sound = []
         for search in searches:
             if errors := [error for probe, error in search.plan.doubts.items() if not counts[probe]]:
@@ -92,15 +92,16 @@ def _run(
                 {anchor for search in batch for anchor in search.anchors},
             )
             for search in batch:
-                yield search.query, _result(search, found, max_hits)
+                yield search.query, _result(search, found, counts, max_hits)
 
 
-def _result(search: _Search, found: dict[Probe, Pmids], max_hits: int | None) -> MirrorHits:
+def _result(search: _Search, found: dict[Probe, Pmids], counts: dict[Probe, int], max_hits: int | None) -> MirrorHits:
     plan = search.plan
     hits = evaluate(plan.condition, search.anchors, found)
+    misgivings = [text for probe, text in plan.misgivings.items() if not counts[probe]]
     cautions = [text for probe, text in plan.cautions.items() if not evaluate(probe, search.anchors, found).size]
     pmids = hits.tolist() if max_hits is None or len(hits) <= max_hits else []
-    return MirrorHits(pmids, len(hits), plan.translation, (*plan.warnings, *cautions))
+    return MirrorHits(pmids, len(hits), plan.translation, (*plan.warnings, *misgivings, *cautions))
 
 
 def _anchors_of_the_rest(searches: list[_Search], counts: dict[Probe, int]) -> dict[Probe, set[Probe]]:
