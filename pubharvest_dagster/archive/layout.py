@@ -18,6 +18,7 @@ from typing import NamedTuple
 from pubharvest_core.errors import PubharvestError
 from pubharvest_dagster.archive.model import STORED
 from pubharvest_dagster.storage.files import replacing, sha256_of
+from pubharvest_dagster.storage.files import storable as storable
 from pubharvest_dagster.storage.formats import refuse_newer_format
 
 FORMAT = 1
@@ -103,11 +104,6 @@ def read_object(folder: Path, path: str, checksum: str) -> bytes:
             f"{folder / path} is missing or has been changed. Add the article again, or fetch it by its id."
         )
     return (folder / path).read_bytes()
-
-
-def storable(name: str) -> str:
-    """A file's name need not be valid text."""
-    return name.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _check_format(folder: Path, is_needed: bool) -> None:

@@ -30,19 +30,33 @@ def edition_for(manifest: Manifest, year: int) -> Edition | None:
 
 
 def awaited(manifest: Manifest) -> list[str]:
-    """What the staged baseline still lacks. No file of NLM's says how many there are, so this goes by signs."""
+    """What the staged baseline still lacks."""
     staged = manifest.staged
-    if not staged or not staged.year:
+    if not staged:
         return []
-    known = [*staged.nlm_files, *staged.unloaded_nlm]
     # An extract that lacks the first files may be followed by another such; a whole mirror may not.
-    first = 1 if 1 in manifest.current.nlm_files else min(known, default=1)
-    before_updates = [staged.updates_begin - 1] if staged.updates_begin else known
-    last = max(first, staged.baseline_reaches, *before_updates)
-    if lacking := staged.absences(first, last):
+    first = 1 if 1 in manifest.current.nlm_files else min([*staged.nlm_files, *staged.unloaded_nlm], default=1)
+    return _lacking(staged, first)
+
+
+def warn_of_unfinished_baseline(manifest: Manifest) -> None:
+    current = manifest.current
+    if lacking := awaited(manifest):
+        log.warning("The old baseline stays in use until the new one is complete. Lacking: %s.", lacking[0])
+    # Files that are lacking at the end leave no gap in the numbers.
+    elif current.nlm_files and not current.gaps and (lacking := _lacking(current, 1)):
+        log.warning("The baseline seems unfinished, so the newest records may be missing. Lacking: %s.", lacking[0])
+
+
+def _lacking(edition: Edition, first: int) -> list[str]:
+    """No file of NLM's says how many a baseline has, so this goes by signs."""
+    known = [*edition.nlm_files, *edition.unloaded_nlm]
+    before_updates = [edition.updates_begin - 1] if edition.updates_begin else known
+    last = max(first, edition.baseline_reaches, *before_updates)
+    if lacking := edition.absences(first, last):
         return lacking
-    if not staged.updates_begin and staged.nlm_files[last].records >= FULL_FILE_RECORDS:
-        return [f"{Issue(staged.year, last + 1)}.xml.gz: not loaded, and the file before it is full"]
+    if not edition.updates_begin and edition.nlm_files[last].records >= FULL_FILE_RECORDS:
+        return [f"{Issue(edition.year or 0, last + 1)}.xml.gz: not loaded, and the file before it is full"]
     return []
 
 

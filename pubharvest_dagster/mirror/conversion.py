@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -42,19 +42,18 @@ class Converted(NamedTuple):
 
 
 def convert_file(job: Job) -> Converted:
+    md5 = md5_of(job.path, job.published_md5)
     with job.path.open("rb") as stream:
-        md5 = md5_of(stream)
-        if job.published_md5 not in (None, md5):
-            raise RecordError("its MD5 differs from the one in its .md5 file")
-        stream.seek(0)
         return Converted(store_rows(job.mirror_folder, read_records(stream), job.labels), md5)
 
 
-def md5_of(stream: BinaryIO) -> str:
-    digest = hashlib.md5(usedforsecurity=False)
-    while block := stream.read(1 << 20):
-        digest.update(block)
-    return digest.hexdigest()
+def md5_of(path: Path, published: str | None = None) -> str:
+    """Raises `RecordError` if it is not the published one."""
+    with path.open("rb") as file:
+        md5 = hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
+    if published not in (None, md5):
+        raise RecordError("its MD5 differs from the one in its .md5 file")
+    return md5
 
 
 def store_rows(folder: Path, items: Iterable[Record | Deletion], labels: Labels) -> Segment | None:

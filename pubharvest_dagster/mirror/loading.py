@@ -12,7 +12,7 @@ from pathlib import Path
 import duckdb
 
 from pubharvest_core.errors import PubharvestError, RecordError
-from pubharvest_dagster.mirror.baselines import adopt_complete_baseline, awaited
+from pubharvest_dagster.mirror.baselines import adopt_complete_baseline, warn_of_unfinished_baseline
 from pubharvest_dagster.mirror.compaction import compact
 from pubharvest_dagster.mirror.conversion import Converted, Job, store_rows
 from pubharvest_dagster.mirror.deleting import take_back_removals
@@ -79,9 +79,8 @@ class _Loader:
         if how.insert:
             tasks += plan_own_sources(editor, own, skipped, again=True, restore=True)
             outcomes = [outcome for finished in self._convert(tasks) for outcome in finished]
-            refuse_overwriting(editor, [(task, done.segment) for task, done in outcomes if isinstance(done, Converted)])
+            refuse_overwriting(editor, [(task, done) for task, done in outcomes if isinstance(done, Converted)])
             self._publish(outcomes)
-            adopt_complete_baseline(editor)
         else:
             self._load(tasks)
             # The user's own sources follow NLM's files, and so the new baseline if those complete one.
@@ -90,8 +89,7 @@ class _Loader:
         if how.restore:
             take_back_removals(editor, [file.name for file in nlm_files])
         compact(editor, how.progress)
-        if lacking := awaited(editor.manifest):
-            log.warning("The old baseline stays in use until the new one is complete. Lacking: %s.", lacking[0])
+        warn_of_unfinished_baseline(editor.manifest)
 
     def _is_usable(self, source: SourceFile | Fetched) -> bool:
         """A file of some other kind fails, but it leaves no gap, for no records are lacking."""

@@ -21,7 +21,7 @@ class Source(BaseModel):
 
     name: str
     md5: str
-    stamp: str  # its size and time as last seen; while they stand, it need not be read to know that it is the same
+    stamp: str  # size, time and folder as last seen; while they stand, the file need not be read again
     order: int
     records: int
     loaded_at: datetime

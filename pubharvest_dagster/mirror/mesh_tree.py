@@ -21,8 +21,9 @@ def load_mesh_tree(folder: Path, source: Path) -> list[MeshNode]:
     try:
         nodes = _read(source)
     except (RecordError, UnicodeDecodeError) as error:
+        fault = error if isinstance(error, RecordError) else "it is not text in UTF-8"
         raise InputError(
-            f"{source} cannot be read as a MeSH tree: {error}. Give NLM's descriptor XML or its `mtrees` text."
+            f"{source} cannot be read as a MeSH tree: {fault}. Give NLM's descriptor XML or its `mtrees` text."
         ) from error
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(folder / MESH_TREE_FILE) as draft, draft.open("wb") as file:

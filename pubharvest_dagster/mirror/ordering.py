@@ -12,7 +12,8 @@ from pubharvest_core.errors import PubharvestError
 ROWS_PER_FILE = 1 << 24
 _CHANGES_PER_FILE = 1 << 18
 _FILES_PER_YEAR = 1 << 14
-_NLM_NAME = re.compile(r"(?:pubmed|medline)(\d\d)n(\d{4})\.xml(?:\.gz)?", re.ASCII | re.IGNORECASE)
+NLM_STEM = re.compile(r"(?:pubmed|medline)(\d\d)n(\d{4})", re.ASCII | re.IGNORECASE)
+_NLM_NAME = re.compile(rf"{NLM_STEM.pattern}\.xml(?:\.gz)?", NLM_STEM.flags)
 
 
 class Issue(NamedTuple):

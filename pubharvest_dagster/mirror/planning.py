@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from pubharvest_core.errors import InputError, RecordError
 from pubharvest_core.prose import some_of
+from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.mirror.baselines import edition_for
 from pubharvest_dagster.mirror.conversion import Converted, Labels
 from pubharvest_dagster.mirror.editing import Editor
@@ -60,7 +61,7 @@ class Task(NamedTuple):
         else:
             others = [own for own in edition.own_files if (own.name, own.md5) != (source.name, source.md5)]
             edition.own_files = sorted([*others, source], key=lambda own: own.order)
-            edition.unloaded_own = {path: file for path, file in edition.unloaded_own.items() if file.name != self.name}
+            edition.unloaded_own.pop(self.source.location, None)
 
 
 def plan_nlm_files(editor: Editor, files: Sequence[SourceFile], skipped: list[str], *, again: bool) -> list[Task]:
@@ -106,8 +107,9 @@ def plan_own_sources(
     With `restore`, a file that the mirror has is applied anew if something else has happened since.
     """
     edition = editor.manifest.current
-    # A damaged file that the user has thrown away is no longer a gap.
-    edition.unloaded_own = {path: file for path, file in edition.unloaded_own.items() if Path(path).exists()}
+    for path in [path for path in edition.unloaded_own if not Path(path).exists()]:
+        log.warning("%s was never loaded and is gone, so it no longer counts as a gap.", path)
+        del edition.unloaded_own[path]
     known = [_known_own_file(edition, source) for source in sources]
     settled = 0 if again else _settled_count(edition, known)
     tasks = []
@@ -161,7 +163,7 @@ def _is_same(file: SourceFile, known: Source) -> bool:
 
 def _loaded_at(same: Source | None) -> datetime:
     """The same file keeps its first time, since studies take a new one to mean a revised record."""
-    return same.loaded_at if same else datetime.now(UTC)
+    return same.loaded_at if same else utc_now()
 
 
 def _withdraw_earlier_copy(editor: Editor, edition: Edition, source: Source, successor: Segment | None) -> None:

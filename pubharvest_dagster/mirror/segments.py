@@ -94,7 +94,9 @@ def open_stored(folder: Path, file: str) -> Iterator[pq.ParquetFile]:
     with path.open("rb") as stream:
         try:
             yield pq.ParquetFile(stream)
-        except pa.ArrowInvalid:
+        except (pa.ArrowInvalid, OSError) as error:
+            if getattr(error, "errno", None):  # the system's fault; Arrow's own have no number
+                raise
             raise broken_mirror(path, "is damaged") from None
 
 

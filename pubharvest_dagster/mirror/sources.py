@@ -2,8 +2,8 @@
 
 import itertools
 import logging
-import os
 import re
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,8 +13,9 @@ from pubharvest_core.records.model import Record
 from pubharvest_core.records.reading import unpacked
 from pubharvest_dagster.mirror.conversion import md5_of
 from pubharvest_dagster.mirror.manifest import MANIFEST_FILE
-from pubharvest_dagster.mirror.ordering import issue_of
+from pubharvest_dagster.mirror.ordering import NLM_STEM, issue_of
 from pubharvest_dagster.mirror.pmid_lists import as_pmid, pmids_in
+from pubharvest_dagster.storage.files import storable
 
 log = logging.getLogger(__name__)
 
@@ -23,10 +24,10 @@ Fetch = Callable[[list[int]], tuple[list[Record], list[int]]]
 
 UPDATES_FOLDER = "updatefiles"
 _FETCHED_AT_ONCE = 2_000
-_COMPANION = re.compile(r"readme(\.\w+)?|.*\.md5|.*_stats\.\w+", re.IGNORECASE)
-_UNFINISHED_COPY = re.compile(r"\..*|.*\.(part|partial|tmp|crdownload)", re.IGNORECASE)
+_COMPANION = re.compile(rf"readme(\.\w+)?|.*\.md5|{NLM_STEM.pattern}_stats\.\w+", re.IGNORECASE)
+_UNFINISHED_COPY = re.compile(r".*\.(part|partial|tmp|crdownload)", re.IGNORECASE)
 _RECORD_NAME = re.compile(r".*\.(xml|nbib|medline)(\.gz)?", re.IGNORECASE)
-_RECORD_START = re.compile(rb"^PMID- |<(PubmedArticle|MedlineCitation|PubmedBookArticle|BookDocument)", re.MULTILINE)
+_RECORD_START = re.compile(rb"(^|[\r\n])PMID- |<(PubmedArticle|MedlineCitation|PubmedBookArticle|BookDocument)")
 _MD5 = re.compile(r"\b[0-9a-f]{32}\b")
 
 
@@ -40,16 +41,15 @@ class SourceFile:
 
     @property
     def name(self) -> str:
-        return _as_text(self.path.name)
+        return storable(self.path.name)
 
     @property
     def location(self) -> str:
-        return _as_text(str(self.path))
+        return storable(str(self.path))
 
     def md5(self) -> str | None:
         """None where it cannot be known without a download."""
-        with self.path.open("rb") as stream:
-            return md5_of(stream)
+        return md5_of(self.path)
 
     def obtain(self) -> str | None:
         """Make sure that the file is at `path`. Returns the MD5 that was published for it, if any."""
@@ -96,22 +96,30 @@ def md5_in(content: bytes) -> str:
     return match[0]
 
 
-def local_file(path: Path) -> SourceFile:
+def _local_file(path: Path) -> SourceFile:
     status = path.stat()
     path = path.absolute()
-    return SourceFile(path, f"{status.st_size} {status.st_mtime_ns}", path.parent.name == UPDATES_FOLDER)
+    if NLM_STEM.search(path.name) and not issue_of(path.name):
+        log.warning(
+            "%s is not named as NLM's files are, so it applies after all of them and may bring back old records. "
+            "If it is one of NLM's, give it its own name.",
+            path,
+        )
+    # Files of one name in two folders can have the same size and time.
+    stamp = f"{status.st_size} {status.st_mtime_ns} {zlib.crc32(bytes(path.parent)):08x}"
+    return SourceFile(path, stamp, path.parent.name == UPDATES_FOLDER)
 
 
 def record_files(path: Path) -> list[SourceFile]:
     """The file itself, or the record files in a folder and beneath it, by name."""
     if path.is_dir():
-        if not (files := [local_file(found) for found in _walk(path)]):
+        if not (files := [_local_file(found) for found in _walk(path)]):
             raise InputError(f"{path} holds no PubMed XML or MEDLINE text files.")
         return files
     if not path.is_file():
         raise InputError(f"{path} is not a file or folder. Check the name.")
     # A pattern such as baseline/* takes these in too.
-    return [] if _COMPANION.fullmatch(path.name) else [local_file(path)]
+    return [] if _COMPANION.fullmatch(path.name) else [_local_file(path)]
 
 
 def looks_like_records(path: Path) -> bool:
@@ -138,17 +146,14 @@ def without_repeats(files: Sequence[SourceFile]) -> list[SourceFile]:
 
 def _walk(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.iterdir()):
-        if _UNFINISHED_COPY.fullmatch(path.name) or _COMPANION.fullmatch(path.name):
+        if path.name.startswith(".") or _COMPANION.fullmatch(path.name):
             continue
         if path.is_dir():
             is_mirror = (path / MANIFEST_FILE).exists() and (path / "segments").is_dir()
             yield from () if is_mirror else _walk(path)
+        elif _UNFINISHED_COPY.fullmatch(path.name):
+            log.warning("%s is an unfinished download, and is left out.", path)
         elif path.is_file() and looks_like_records(path):
             yield path
         else:
             log.warning("%s is not PubMed XML or MEDLINE text, and is left out.", path)
-
-
-def _as_text(name: str) -> str:
-    """A name on disk need not be valid UTF-8, but what is stored must be."""
-    return os.fsencode(name).decode(errors="replace")

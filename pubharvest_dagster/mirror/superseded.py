@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import duckdb
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -58,12 +59,9 @@ def resolve(folder: Path, segments: Sequence[Segment], superseded: Superseded, t
     """The list as it must be now that rows of the `touched` PMIDs (ascending) have come or gone."""
     for start in range(0, len(touched), _PMIDS_AT_ONCE):
         pmids = touched[start : start + _PMIDS_AT_ONCE]
-        if not (paths := [stored_path(folder, segment.file) for segment in segments_with(segments, pmids)]):
+        if not (holders := segments_with(segments, pmids)):
             continue
-        with connect() as connection:
-            connection.register("touched", pa.table({"pmid": pmids}))
-            connection.execute(f"CREATE VIEW touched_rows AS FROM {parquet_scan(paths)} SEMI JOIN touched USING (pmid)")
-            rows = connection.sql(load_sql(__package__, "superseded")).to_arrow_table()
+        rows = _judged_rows(folder, holders, pmids)
         kept = superseded.without(among(superseded.orders, np.sort(rows["load_order"].to_numpy())))
         added = rows.filter(rows["superseded"])
         orders = np.concatenate([kept.orders, added["load_order"].to_numpy()])
@@ -72,6 +70,19 @@ def resolve(folder: Path, segments: Sequence[Segment], superseded: Superseded, t
             orders[ascending], np.concatenate([kept.obsolete, added["obsolete"].to_numpy()])[ascending]
         )
     return superseded
+
+
+def _judged_rows(folder: Path, segments: Sequence[Segment], pmids: Numbers) -> pa.Table:
+    stored = parquet_scan(stored_path(folder, segment.file) for segment in segments)
+    try:
+        with connect() as connection:
+            connection.register("touched", pa.table({"pmid": pmids}))
+            connection.execute(f"CREATE VIEW touched_rows AS FROM {stored} SEMI JOIN touched USING (pmid)")
+            return connection.sql(load_sql(__package__, "superseded")).to_arrow_table()
+    except duckdb.Error:
+        for segment in segments:
+            read_keys(folder, segment)  # names the one that is damaged, which DuckDB may not
+        raise
 
 
 def ascending_set(parts: Iterable[Numbers]) -> Numbers:

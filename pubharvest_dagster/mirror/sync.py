@@ -1,5 +1,6 @@
 """Bring the mirror up to date from NLM's server, or from a copy of it on the web or on disk."""
 
+import logging
 import os
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -12,6 +13,8 @@ from pubharvest_dagster.mirror.loading import Load, LoadResult, load
 from pubharvest_dagster.mirror.sources import UPDATES_FOLDER, record_files
 from pubharvest_dagster.progress import Progress, no_progress
 from pubharvest_dagster.study.folder import Study
+
+log = logging.getLogger(__name__)
 
 NLM_URL = "https://ftp.ncbi.nlm.nih.gov/pubmed/"
 URL_VARIABLE = "PUBHARVEST_MIRROR_URL"
@@ -62,7 +65,10 @@ def _listings(server: Server, source: str) -> dict[str, Listing]:
         raise InputError(f"{source} is not an https:// or http:// address. NLM's is {NLM_URL}.")
     root = source.rstrip("/") + "/"
     found = {url: server.listing(url) for url in (f"{root}baseline/", f"{root}{UPDATES_FOLDER}/")}
-    if not any(listing and listing.stamps for listing in found.values()):
+    has_baseline, has_updates = (bool(listing and listing.stamps) for listing in found.values())
+    if has_baseline and not has_updates:
+        log.warning("%s%s/ lists no update files, so the mirror gets only the baseline.", root, UPDATES_FOLDER)
+    elif not has_updates:
         found[root] = server.listing(root)
     listings = {url: listing for url, listing in found.items() if listing}
     if not any(listing.stamps or listing.refused for listing in listings.values()):

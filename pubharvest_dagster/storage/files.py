@@ -72,3 +72,8 @@ def exclusive(lock_file: Path, holder: str) -> Iterator[None]:
 def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def storable(name: str) -> str:
+    """A name on disk need not be valid UTF-8, but what is stored must be."""
+    return name.encode(errors="surrogateescape").decode(errors="replace")

@@ -16,7 +16,7 @@ from tests.support.records import article, author
 
 # Every word that the parser could be comparing a tag with.
 PARSER_SOURCE = "".join(map(inspect.getsource, (pubmed_xml, xml_parts, xml_record)))
-ANY_TAG = {"Invented", *re.findall(r'"([A-Z]\w+)"', PARSER_SOURCE)}
+ANY_TAG = {"Invented", *re.findall(r'"([A-Z]\w+)"', PARSER_SOURCE)} - {"ERROR"}
 # Each stands in for others beside it.
 OVERRIDING = {"MedlineDate", "FirstName"}
 

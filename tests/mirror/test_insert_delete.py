@@ -26,6 +26,13 @@ def test_inserting_a_file_twice_is_refused(mirror, name):
     mirror.run("insert", mirror.write(name, 1), status=2)
 
 
+def test_insert_replaces_neither_a_file_of_nlms_nor_the_year(mirror):
+    mirror.run("insert", mirror.write(1, 1))
+    for name in (1, "pubmed27n0001.xml.gz"):
+        assert "would replace" in mirror.run("insert", mirror.write(name, 2), status=2).stderr
+    assert (mirror.titles(), mirror.status.staged_year) == ({1: "26n0001"}, None)
+
+
 @pytest.fixture
 def pubmed(monkeypatch):
     with EutilsServer() as server:

@@ -74,7 +74,7 @@ def test_either_format_replaces_the_tree(mirror, pack):
     [
         (b"", "no descriptor"),
         (b"Gout;C05\nLeukemia\n", "line 2"),
-        (b"G\xfft;C05\n", "decode"),
+        (b"G\xfft;C05\n", "not text in UTF-8"),
         (DESCRIPTORS[:-40], "XML is damaged"),
         (gzip.compress(DESCRIPTORS, mtime=0)[:-20], "cut short"),
         (b"<PubmedArticleSet/>", "no descriptor"),

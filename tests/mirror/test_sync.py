@@ -110,6 +110,11 @@ def test_a_new_baseline_takes_over_once_all_that_is_listed_has_come(mirror, serv
     assert mirror.titles() == {2: "27n0001", 4: "27n0002"}
 
 
+def test_a_page_in_place_of_the_list_of_updates_is_pointed_out(mirror, server):
+    server.faults[""] = [None, "garbled"]
+    assert "lists no update files" in mirror.run("sync").stderr
+
+
 def test_a_flat_folder_on_the_web(mirror, server):
     mirror.run("sync", "--from", f"{server.url}baseline")
     assert mirror.titles().keys() == {1, 2}

@@ -1,9 +1,11 @@
 import gzip
 import hashlib
 import json
+import os
 
 import pytest
 
+from pubharvest_dagster.mirror import baselines
 from tests.support.mirror_study import MirrorStudy, cut_short
 from tests.support.records import article, deletion
 
@@ -131,13 +133,13 @@ def test_checksums_beside_files_are_verified(mirror):
 
 def test_a_folders_files_are_told_by_content(mirror):
     mirror.write("deep/saved", 1)
-    (mirror.files / "export.txt").write_bytes(gzip.compress(b"\nPMID- 2\nTI  - Text.\nSO  - J. 2001.\n"))
+    (mirror.files / "export.txt").write_bytes(gzip.compress(b"\rPMID- 2\rTI  - Text.\rSO  - J. 2001.\r"))
+    mirror.write("ames_stats.xml", 3)
     for name in ("people.csv", "README.txt", "pubmed26n0001_stats.html", "pubmed26n0001.xml.gz.part"):
         (mirror.files / name).write_text("other", encoding="ascii")
     warnings = mirror.run("update", mirror.files).stderr
-    assert "people.csv" in warnings
-    assert "README" not in warnings
-    assert (mirror.titles(), mirror.status.gaps) == ({1: "saved", 2: "Text."}, [])
+    assert [name in warnings for name in ("people.csv", ".part", "README", "_stats")] == [True, True, False, False]
+    assert (mirror.titles(), mirror.status.gaps) == ({1: "saved", 2: "Text.", 3: "ames_stats"}, [])
 
 
 def test_a_file_without_records_loads(mirror):
@@ -178,3 +180,30 @@ def test_status(mirror):
     assert [lines[name].strip() for name in ("Baseline", "Files", "Records", "Gaps")] == ["2026", "2", "2", "none"]
     assert "pubmed26n0002.xml.gz" in lines["Newest update"]
     assert lines["Size"].endswith("kB")
+
+
+def test_files_of_one_name_are_not_taken_for_each_other(mirror):
+    ames, berg = mirror.write("ames/saved.xml", 1), mirror.write("berg/saved.xml", 2)
+    cut_short(mirror.write("cole/saved.xml", 3))
+    mirror.run("update", mirror.files / "cole", status=1)
+    for file in (ames, berg):
+        os.utime(file, (1e9, 1e9))  # as when they are unpacked from one archive
+        mirror.run("update", file)
+    assert (mirror.titles().keys(), len(mirror.status.gaps)) == ({1, 2}, 1)
+
+
+def test_a_renamed_file_of_nlms_is_pointed_out(mirror):
+    mirror.write("pubmed26n0001 (1).xml.gz", 1)
+    assert "pubmed26n0001 (1).xml.gz is not named as NLM's" in mirror.run("update", mirror.files).stderr
+
+
+def test_a_first_baseline_that_stops_at_a_full_file_is_pointed_out(mirror, monkeypatch):
+    monkeypatch.setattr(baselines, "FULL_FILE_RECORDS", 2)
+    assert "seems unfinished" in mirror.run("update", mirror.write(1, 1, 2)).stderr
+    assert "Warning" not in mirror.run("update", mirror.write(2, 3)).stderr
+
+
+def test_a_damaged_segment_stops_a_load_in_words(mirror):
+    mirror.run("update", mirror.write(1, 1))
+    segment = cut_short(next((mirror.folder / "segments").iterdir()))
+    assert f"{segment.name} is damaged" in mirror.run("update", mirror.write(2, 1), status=2).stderr

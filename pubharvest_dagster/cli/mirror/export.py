@@ -38,12 +38,10 @@ def write(which: tuple[str, ...], form: str, output: Path | None) -> None:
     PMIDs that the mirror lacks are reported, and the rest are written.
     """
     from pubharvest_dagster.mirror.export.writing import write_records
-    from pubharvest_dagster.mirror.pmid_lists import pmids_in
+    from pubharvest_dagster.mirror.pmid_lists import pmids_or_all
 
-    if "ALL" in which and len(which) > 1:
-        raise click.UsageError("ALL stands alone. To name a list of that name, write ./ALL.")
     folder = current_study().mirror_folder
-    pmids = None if "ALL" in which else pmids_in(which)
+    pmids = pmids_or_all(which)
     output = None if str(output) == "-" else output
     destination = output or (Path() if form == "tiab" else sys.stdout.buffer)
     # A bar would be drawn over records that go to the same screen.

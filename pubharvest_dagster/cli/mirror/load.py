@@ -77,15 +77,12 @@ def sync(source: str | None) -> None:
 def delete(which: tuple[str, ...]) -> None:
     """Remove records: by PMID, by files that list PMIDs, or ALL."""
     from pubharvest_dagster.mirror.deleting import delete_all, delete_records
-    from pubharvest_dagster.mirror.pmid_lists import pmids_in
+    from pubharvest_dagster.mirror.pmid_lists import pmids_or_all
 
     folder = current_study().mirror_folder
-    if "ALL" in which:
-        if len(which) > 1:
-            raise click.UsageError("ALL stands alone. To name a list of that name, write ./ALL.")
+    if (pmids := pmids_or_all(which)) is None:
         count = delete_all(folder)
     else:
-        pmids = pmids_in(which)
         deleted = delete_records(folder, pmids)
         if absent := sorted(set(pmids).difference(deleted)):
             log.warning("Not in the mirror: %s.", some_of(absent, _FAILURES_NAMED))

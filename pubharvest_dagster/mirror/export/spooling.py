@@ -19,6 +19,7 @@ from pubharvest_core.medic.rows import medic_rows
 from pubharvest_core.medic.tables import MEDIC_TABLES
 from pubharvest_core.records.model import Deletion, Record
 from pubharvest_core.records.reading import read_records
+from pubharvest_dagster.mirror.conversion import md5_of
 from pubharvest_dagster.mirror.segments import BATCH_ROWS, DELETION, RECORD
 from pubharvest_dagster.mirror.sources import SourceFile
 from pubharvest_dagster.mirror.workers import all_cores, process_pool
@@ -74,8 +75,8 @@ def _spool_file(job: SpoolJob) -> str | None:
 def _read(source: SourceFile) -> Iterator[Record | Deletion]:
     """A file that cannot be read is one bad file, whereas a failure to write ends the command."""
     try:
-        if (published := source.obtain()) and published != source.md5():
-            raise RecordError("its MD5 differs from the one in its .md5 file")
+        if published := source.obtain():
+            md5_of(source.path, published)
         with source.path.open("rb") as stream:
             yield from read_records(stream)
     except OSError as error:
