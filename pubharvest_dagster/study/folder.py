@@ -63,7 +63,7 @@ def open_study(chosen: Path | None = None) -> Study:
     folder = study_folder(chosen)
     if not (folder / SETTINGS_FILE).is_file():
         raise InputError(
-            f"There is no study in {folder}. Go into the study's folder, or name it with --study or {HOME_VARIABLE}. "
-            "To make one, run `pubharvest init DIR` or `pubharvest demo`."
+            f"There is no study in {folder}. Go into the study's folder, or name it in {HOME_VARIABLE} or as in "
+            "`pubharvest --study DIR status`. To make one, run `pubharvest init DIR` or `pubharvest demo`."
         )
     return Study(folder, read_settings(folder / SETTINGS_FILE))

@@ -51,6 +51,7 @@ class InputFiles:
         }
         if decisions := _decisions_file(study):
             paths["decisions"] = decisions
+        self._strays = [] if decisions else _stray_decisions(study)
         self._files = {
             kind: InputFile(path, people if people and kind == "people" else _read(kind, path))
             for kind, path in paths.items()
@@ -61,10 +62,13 @@ class InputFiles:
         }
         # A new version may mend a rule, so it counts as a change of the inputs.
         self.rules_digest = digest(version("pubharvest"), settings.source, settings.languages, settings.keep_unbinned)
-        self.digest = digest(self.rules_digest, self.checksums)
+        self.digest = digest(self.rules_digest, self.checksums, *map(str, self._strays))
 
     def parse(self) -> Inputs:
-        warnings: list[str] = []
+        warnings = [
+            f"{path} is not read. If it holds your decisions, save it in the study's folder as decisions{path.suffix}."
+            for path in self._strays
+        ]
 
         def rows(
             kind: str, parse: Callable[[bytes, str], Parsed[Row]], default: tuple[Row, ...] = ()
@@ -88,17 +92,23 @@ def digest(*values: object) -> str:
 
 def _decisions_file(study: Study) -> Path | None:
     """No setting names it, so one that was saved under a near name or in a near place must not be overlooked."""
-    found = [
-        path
-        for folder in (study.folder, study.reports)
-        for path in sorted(folder.glob("*"))
-        if re.fullmatch(r"decisions(\.csv)?\.(csv|tsv|txt|xlsx?)", path.name, re.IGNORECASE)
-    ]
+    found = _tables_named("decisions", study.folder, study.reports)
     if len(found) > 1:
         raise InputError(f"A study has one decisions file, but there are {' and '.join(map(str, found))}. Merge them.")
     if found and found[0].parent != study.folder:
         raise InputError(f"{found[0]} is among the reports. Move it up into {study.folder}.")
     return found[0] if found else None
+
+
+def _stray_decisions(study: Study) -> list[Path]:
+    """These only draw a warning, since they may be a draft or another study's."""
+    beside_roster = study.resolve(study.settings.people).parent
+    return _tables_named("review", study.folder) + _tables_named("decisions", beside_roster)
+
+
+def _tables_named(stem: str, *folders: Path) -> list[Path]:
+    pattern = re.compile(rf"{stem}(\.csv)?\.(csv|tsv|txt|xlsx?)", re.IGNORECASE)
+    return [path for folder in folders for path in sorted(folder.glob("*")) if pattern.fullmatch(path.name)]
 
 
 def _read(kind: str, path: Path) -> bytes:

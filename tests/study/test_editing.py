@@ -138,6 +138,16 @@ def test_decisions_may_be_a_workbook_and_are_never_overlooked(study):
     assert "Merge them" in study.run("report", status=2).stderr
 
 
+@pytest.mark.parametrize("place", ["study/review.csv", "decisions.csv"])
+def test_decisions_saved_in_a_near_place_draw_a_warning(harvested, tmp_path, place):
+    study = harvested.copy(tmp_path / "study")
+    (study.folder / "people.csv").rename(tmp_path / "people.csv")
+    study.set(people="../people.csv")
+    assert "inputs_are_clean" not in study.report()
+    (tmp_path / place).write_bytes(b"setnb,pmid,decision\nB,3,exclude\n")
+    assert f"{tmp_path / place} is not read" in study.report()["inputs_are_clean"]
+
+
 def test_review_carries_the_decisions_of_someone_who_is_off_the_roster(study):
     study.write_decisions(["away", 1, "exclude", "", ""])
     study.report()
