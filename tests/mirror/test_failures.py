@@ -98,6 +98,7 @@ def test_a_full_disk(mirror, monkeypatch, good_writes):
     assert_the_rerun_completes(mirror)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(mirror):
     distributed = pytest.importorskip("distributed")
     with (

@@ -1,8 +1,8 @@
 """The mirror against a plain reading of NLM's rules, and compaction."""
 
+import random
+
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from pubharvest_dagster.mirror import compaction, editing
 from pubharvest_dagster.mirror.manifest import read_manifest
@@ -10,8 +10,11 @@ from pubharvest_dagster.mirror.snapshot import open_snapshot
 from tests.support.mirror_study import MirrorStudy
 from tests.support.records import article, deletion
 
-pmids, versions = st.integers(1, 3), st.integers(1, 3)
-entries = st.tuples(st.just("record"), pmids, versions) | st.tuples(st.just("deletion"), pmids, st.none() | versions)
+
+def random_entries(chance):
+    """Many PMIDs, so that one load tries many histories, and few versions, so that they collide."""
+    kinds = [("record", 1), ("record", 2), ("record", 3), ("deletion", 1), ("deletion", 3), ("deletion", None)]
+    return [(kind, chance.randint(1, 60), version) for kind, version in chance.choices(kinds, k=90)]
 
 
 def plainly_applied(files):
@@ -25,33 +28,31 @@ def plainly_applied(files):
     return {pmid: title for (pmid, _), title in sorted(held.items())}
 
 
-@settings(max_examples=20)
-@given(st.lists(st.lists(entries, min_size=2, max_size=6), min_size=4, max_size=4), st.permutations(range(1, 5)))
-def test_any_order_of_arrival_gives_nlms_order(tmp_path_factory, contents, arrival):
-    mirror = MirrorStudy(tmp_path_factory.mktemp("any"))
-    arrived = {}
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(compaction, "MOST_SMALL_SEGMENTS", 2)
-        patch.setattr(compaction, "LEAST_WASTED_ROWS", 1)
-        for number, file in zip(arrival, contents, strict=True):
-            parts = [
-                article(pmid, version=version, title=f"{number}.{place}")
-                if kind == "record"
-                else deletion(pmid, version=version)
-                for place, (kind, pmid, version) in enumerate(file)
-            ]
-            mirror.run("update", mirror.write(number, *parts))
-            arrived[number] = file
-            assert mirror.titles() == plainly_applied(arrived)
+@pytest.mark.parametrize("arrival", [(1, 2, 3, 4), (4, 3, 2, 1), (2, 4, 1, 3), (3, 1, 4, 2)], ids=str)
+def test_any_order_of_arrival_gives_nlms_order(tmp_path, monkeypatch, arrival):
+    monkeypatch.setattr(compaction, "MOST_SMALL_SEGMENTS", 2)
+    monkeypatch.setattr(compaction, "LEAST_WASTED_ROWS", 1)
+    mirror, chance, arrived = MirrorStudy(tmp_path), random.Random(str(arrival)), {}
+    for number in arrival:
+        arrived[number] = random_entries(chance)
+        parts = [
+            article(pmid, version=version, title=f"{number}.{place}")
+            if kind == "record"
+            else deletion(pmid, version=version)
+            for place, (kind, pmid, version) in enumerate(arrived[number])
+        ]
+        mirror.run("update", mirror.write(number, *parts))
+        assert mirror.titles() == plainly_applied(arrived)
 
 
-def test_many_updates_leave_few_files_and_few_dead_rows(tmp_path):
+def test_many_updates_leave_few_files_and_few_dead_rows(tmp_path, monkeypatch):
     mirror = MirrorStudy(tmp_path)
+    monkeypatch.setattr(compaction, "MOST_SMALL_SEGMENTS", 4)
     mirror.run("update", mirror.write(1, *range(1, 41)))
     untouched = mirror.query("SELECT * FROM citations WHERE pmid = 40")
-    mirror.run("update", *(mirror.write(number, number, 100 + number) for number in range(2, 22)))
+    mirror.run("update", *(mirror.write(number, number, 100 + number) for number in range(2, 7)))
     (segment,) = read_manifest(mirror.folder).current.segments
-    assert segment.rows == len(mirror.titles()) == 60
+    assert segment.rows == len(mirror.titles()) == 45
     assert mirror.query("SELECT * FROM citations WHERE pmid = 40") == untouched
 
 

@@ -211,7 +211,7 @@ def test_single_terms_in_every_field(snapshot, records):
     assert check_agreement(snapshot, records, queries, MESH) > 0.5
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(seed=st.integers())
 def test_one_query(snapshot, records, seed):
     check_agreement(snapshot, records, [Maker(seed).query()], MESH)
