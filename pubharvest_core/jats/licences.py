@@ -9,7 +9,7 @@ from pubharvest_core.jats.text import HREF, child_text, text_of, text_without
 _ADDRESS = re.compile(r"(?:https?://)?(?:www\.)?creativecommons\.org/(licenses|publicdomain)/([a-z-]+)[\w/.]*(?<!\.)")
 _PUBLIC_DOMAIN = {"zero": "CC0", "mark": "Public domain"}
 _IN_WORDS = re.compile(r"Creative Commons\W+Attribution(.{0,60})", re.I)
-_CONDITIONS = {"NC": r"non\W?commercial", "ND": r"no\W?deriv", "SA": r"share\W?alike"}
+_CONDITIONS = {"NC": r"non\W?commercial|\bNC\b", "ND": r"no\W?deriv|\bND\b", "SA": r"share\W?alike|\bSA\b"}
 
 
 class Licence(NamedTuple):

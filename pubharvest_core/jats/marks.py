@@ -22,6 +22,7 @@ def with_roles(
     groups, unplaced = _equal_groups(byline, contribs, notes)
     marked = frozenset[int]().union(*(group.positions for group in groups))
     shares = [_share(position, len(authors), groups, is_whole) for position in range(1, len(authors) + 1)]
+    shares = _allowing_for_members(contribs, shares, groups)
     for statement, known in unplaced.items():
         shares = _allowing_for(statement, shares, groups, has_strangers=not known <= marked)
     return [
@@ -44,6 +45,22 @@ def _share(position: int, count: int, groups: list[EqualGroup], is_whole: bool) 
         return share_of(position, count, groups)
     # Front matter alone lacks the closing notes, where many journals say it; and a scan has no marks at all.
     return Share(False, False, "no author is marked as equal") if is_whole else Share(None, None, "")
+
+
+def _allowing_for_members(contribs: Sequence[Contrib], shares: list[Share], groups: list[EqualGroup]) -> list[Share]:
+    """A second list, after one that names a group, may be more authors or just the group's members."""
+    lists = [contrib.element.getparent() for contrib in contribs]
+    if not groups or not lists or lists[0] is lists[-1]:
+        return shares
+    if not contribs[0].element.xpath("../contrib/collab | ..//on-behalf-of"):
+        return shares
+    count = lists.count(lists[0])
+    return [
+        share._replace(co_last=None, evidence=f"{share.evidence}, but those after {count} may be members of a group")
+        if position <= count and not share.co_last and share_of(position, count, groups).co_last
+        else share
+        for position, share in enumerate(shares, 1)
+    ]
 
 
 def _allowing_for(statement: str, shares: list[Share], groups: list[EqualGroup], *, has_strangers: bool) -> list[Share]:

@@ -13,7 +13,7 @@ from pubharvest_core.jats.wording import find_claim
 _COUNTS = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "2": 2, "3": 3, "4": 4, "5": 5, "6": 6}
 _COUNTED = re.compile(rf"\b(first|last) ({'|'.join(_COUNTS)}) (?=(?:and (?:the )?last \w+ )?(?:co-?)?authors)", re.I)
 _EVERYONE = re.compile(r"(?:\A\W*the|\bboth|\ball(?: of)?(?: the)?(?: \w+)?) (?:co-?)?authors", re.I)
-_OTHERS = re.compile(r".*(?=\b(?:all(?: of)?(?: the)?|other|remaining) (?:co-?)?authors)", re.I)
+_OTHERS = re.compile(r"\A.*(?=\b(?:all(?: of)?(?: the)?|other|remaining) (?:co-?)?authors)", re.I)
 _LIKEWISE = re.compile(r"\bas (?:did|do|have|are|were|well as)\b")
 _TITLES = ("dr", "prof", "professor")
 # Words in capitals that stand among names.
@@ -60,7 +60,7 @@ class Byline:
         claim = find_claim(statement)
         if not claim:
             return Named()
-        subject, rest = _OTHERS.sub("", statement[: claim.start()], count=1), statement[claim.end() :]
+        subject, rest = _OTHERS.sub("", statement[: claim.start()]), statement[claim.end() :]
         before, after = self._names_at_end(subject), self._names_at_end(rest)
         if names := f"{before},{after}" if after and _LIKEWISE.search(rest) else before or after:
             return self._listed(names)

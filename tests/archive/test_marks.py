@@ -172,6 +172,13 @@ def test_ways_to_point_to_a_note(equal, corresponding, in_meta):
     assert (shares(article), correspondents(article)) == ("FF----", "----CC")
 
 
+@pytest.mark.parametrize(("group", "expected"), [("<on-behalf-of>The Group</on-behalf-of>", "--??--"), ("", "------")])
+def test_a_second_list_may_be_the_members_of_a_group(group, expected):
+    authors = authors_marked("..==..")
+    second = f"<contrib-group>{''.join(authors[4:])}</contrib-group>"
+    assert shares(parsed(authors=[*authors[:4], group or "<x/>"], in_meta=second)) == expected
+
+
 def test_each_author_may_hold_a_copy_of_the_note():
     authors = [contrib(name, inside="<author-comment><p>Equal contributor</p></author-comment>") for name in NAMES[:2]]
     assert shares(parsed(authors=[*authors, NAMES[2]])) == "FF-"

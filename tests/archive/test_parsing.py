@@ -55,6 +55,7 @@ def test_state(parts, expected):
             "CC BY-NC-ND",
         ),
         ("<license><p>A Creative Commons Attribution License, which permits commercial use</p></license>", "CC BY"),
+        ("<license><p>The Creative Commons Attribution Licence (CC BY-NC)</p></license>", "CC BY-NC"),
         ("<license><p>For text mining only.</p></license>", None),
     ],
 )
