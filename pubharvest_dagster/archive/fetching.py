@@ -88,12 +88,12 @@ def _credited(study: Study) -> list[tuple[int, str | None]]:
 def _settled_state(holdings: Holdings, paper: Wanted, pmid: int) -> str | None:
     """None if PMC is to be asked."""
     attempt = holdings.attempts.get(paper.value)
-    if attempt and utc_now() - attempt.attempted_at > ASK_AGAIN_AFTER:
+    if attempt and (attempt.state == State.FAILED or utc_now() - attempt.attempted_at > ASK_AGAIN_AFTER):
         return None
     held = holdings.versions_of(paper.value) or holdings.versions_of(str(pmid))
     if with_body := [version for version in held if version.has_body]:
         return max(with_body, key=lambda version: version.version).state
-    return attempt.state if attempt and attempt.state != State.FAILED else None
+    return attempt.state if attempt else None
 
 
 def _fetch(

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from pubharvest_dagster.archive import fetching
+from pubharvest_dagster.archive import fetching, services
 from pubharvest_dagster.archive.fetching import fetch_credited
 from tests.support.eutils_server import API_KEY, EutilsServer, Response
 from tests.support.jats import ArchiveStudy, jats
@@ -14,6 +14,9 @@ PERSON = {"A": ["ames a"]}
 
 @pytest.fixture
 def pmc(monkeypatch):
+    # The stand-in's three services are one host, and so share the strictest allowance.
+    for name in ("_BUCKET_REQUESTS_PER_SECOND", "_CONVERTER_REQUESTS_PER_SECOND"):
+        monkeypatch.setattr(services, name, 1000)
     with EutilsServer() as server:
         routes = PmcRoutes(server)
         for name, value in (routes.environment | {"NCBI_API_KEY": API_KEY}).items():
@@ -82,13 +85,13 @@ def test_each_paper_ends_in_its_state_and_only_failures_are_asked_for_again(stud
 
 
 @pytest.mark.parametrize("service", ["bucket", "idconv", "efetch"])
-@pytest.mark.parametrize("failure", ["404", "html", "empty"])
-def test_a_dead_service_is_a_failure_and_the_next_fetch_tries_again(study, pmc, service, failure):
+def test_a_dead_service_is_a_failure_and_the_next_fetch_tries_again(study, pmc, service):
     pmc.add_outside_bucket("PMC1", jats(1), other_ids=[1001])
-    pmc.server.fail = lambda request: failure if pmc.service_of(request) == service else None
     harvested = study.credit(PERSON, record(1, in_pmc=False))
-    result = fetch_credited(harvested)
-    assert (result.states, [failure.may_pass for failure in result.failures]) == ({"failed": 1}, [True])
+    for reply in ("404", "html", "empty"):
+        pmc.server.fail = lambda request, reply=reply: reply if pmc.service_of(request) == service else None
+        result = fetch_credited(harvested)
+        assert (result.states, [failure.may_pass for failure in result.failures]) == ({"failed": 1}, [True]), reply
     pmc.server.fail = lambda request: None
     assert fetch_credited(harvested).states == {"open_access": 1}
 
@@ -136,6 +139,15 @@ def test_after_a_month_pmc_is_asked_again(study, pmc, monkeypatch):
     later = fetching.utc_now() + timedelta(days=31)
     monkeypatch.setattr(fetching, "utc_now", lambda: later)
     assert fetch_credited(harvested).states == {"open_access": 1}
+
+
+def test_a_failure_is_tried_again_though_an_older_version_is_held(study, pmc):
+    study.add(jats())
+    pmc.add("PMC1", jats(title="Final"), version=2)
+    pmc.server.fail = lambda request: "503"
+    study.pmc("fetch", "PMC1", status=1)
+    pmc.server.fail = lambda request: None
+    assert fetch_credited(study.credit(PERSON, record(1))).new_versions == 1
 
 
 def test_a_withheld_body_does_not_hide_a_text_that_was_added(study, pmc):
