@@ -6,6 +6,7 @@ import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -18,14 +19,17 @@ from pubharvest_core.jats.files import FileNames
 from pubharvest_core.jats.model import Article
 from pubharvest_core.jats.parsing import read_article
 from pubharvest_dagster.archive.holdings import Holdings
-from pubharvest_dagster.archive.layout import OBJECTS, storable
+from pubharvest_dagster.archive.layout import OBJECTS
 from pubharvest_dagster.archive.packages import PACKAGE_SUFFIXES, read_xml, unpack
 from pubharvest_dagster.archive.writing import BATCH_ARTICLES, Arrival, Placed, keep_envelope, publish, receive
 from pubharvest_dagster.progress import Progress, no_progress
+from pubharvest_dagster.storage.files import storable
 
 log = logging.getLogger(__name__)
 
 _XML_SUFFIXES = (".nxml", ".xml", ".nxml.gz", ".xml.gz")
+# Making a file durable can take as long as reading an article, and nearly all of that is waiting for the disk.
+_STORING_THREADS = 8
 _NUMBERED_BY_PMC = re.compile(r"(PMC[0-9]+)\.([1-9][0-9]{0,5})\.n?xml")
 
 
@@ -46,16 +50,18 @@ class _Folder(NamedTuple):
 
 
 def add_paths(folder: Path, paths: Sequence[Path], progress: Progress = no_progress) -> AddResult:
-    intake = _Intake(Holdings(folder), progress)
-    chosen: dict[Path, dict[str, None]] = defaultdict(dict)
-    for path in paths:
-        for file in _files_below(path, folder, intake) if path.is_dir() else [path]:
-            chosen[file.parent][file.name] = None
-    if not chosen and not intake.result.refusals:
-        raise InputError(f"There is no .xml, .nxml, .zip or .tar.gz file in {', '.join(map(str, paths))}.")
-    for parent, names in chosen.items():
-        intake.take(f"{parent}{os.sep}", list(names), _neighbours(parent) | {name: parent / name for name in names})
-    intake.flush()
+    with ThreadPoolExecutor(_STORING_THREADS) as storing:
+        intake = _Intake(Holdings(folder), storing, progress)
+        chosen: dict[Path, dict[str, None]] = defaultdict(dict)
+        for path in paths:
+            for file in _files_below(path, folder, intake) if path.is_dir() else [path]:
+                chosen[file.parent][file.name] = None
+        if not chosen and not intake.result.refusals:
+            raise InputError(f"There is no .xml, .nxml, .zip or .tar.gz file in {', '.join(map(str, paths))}.")
+        for parent, names in chosen.items():
+            listing = _neighbours(parent) | {name: parent / name for name in names}
+            intake.take(f"{parent}{os.sep}", list(names), listing)
+        intake.flush()
     return intake.result
 
 
@@ -78,14 +84,20 @@ def _neighbours(parent: Path) -> dict[str, Path]:
 
 
 class _Intake:
-    def __init__(self, holdings: Holdings, progress: Progress) -> None:
+    def __init__(self, holdings: Holdings, storing: Executor, progress: Progress) -> None:
         self.result = AddResult()
         self._holdings = holdings
+        self._storing = storing
         self._progress = progress
-        self._waiting: list[Arrival] = []
+        self._waiting: list[Future[Arrival]] = []
 
-    def take(self, prefix: str, names: list[str], listing: Mapping[str, Path], *, in_package: bool = False) -> None:
-        """These files of one folder. One that an article refers to is a supplement, whatever it looks like."""
+    def take(
+        self, prefix: str, names: list[str], listing: Mapping[str, Path], *, in_package: bool = False
+    ) -> set[Path]:
+        """These files of one folder. One that an article refers to is a supplement, whatever it looks like.
+
+        Returns the files that went in beside an article.
+        """
         packages = [name for name in names if name.lower().endswith(PACKAGE_SUFFIXES)]
         documents = [name for name in names if not name.lower().endswith(PACKAGE_SUFFIXES)]
         is_whole = in_package and _count_articles(documents, listing) == 1
@@ -97,6 +109,7 @@ class _Intake:
         for name in packages:
             if name not in folder.used:
                 self._take_package(prefix + name, listing[name])
+        return {listing[name] for name in folder.used | folder.common}
 
     def _take_document(self, name: str, folder: _Folder) -> Iterator[Exception]:
         """Yields what went wrong."""
@@ -119,7 +132,8 @@ class _Intake:
             if found.rewritten and not envelope:
                 envelope = keep_envelope(archive, data)
             folder.used.update(own)
-            self._queue(receive(archive, article, found.data, folder.prefix + name, files, envelope))
+            source = folder.prefix + name
+            self._queue(self._storing.submit(receive, archive, article, found.data, source, files, envelope))
 
     def refuse(self, source: str, error: Exception) -> None:
         reason = error.strerror if isinstance(error, OSError) and error.strerror else error
@@ -127,14 +141,14 @@ class _Intake:
         log.warning("%s", self.result.refusals[-1])
 
     def flush(self) -> None:
-        self.result.placed += publish(self._holdings, self._waiting)
+        self.result.placed += publish(self._holdings, [arrival.result() for arrival in self._waiting])
         self._waiting = []
 
     @property
     def _handled(self) -> int:
         return len(self.result.placed) + len(self._waiting)
 
-    def _queue(self, arrival: Arrival) -> None:
+    def _queue(self, arrival: Future[Arrival]) -> None:
         self._waiting.append(arrival)
         self._progress("Articles read", self._handled, None)
         if len(self._waiting) >= BATCH_ARTICLES:
@@ -148,9 +162,16 @@ class _Intake:
             except (RecordError, OSError) as error:
                 self.refuse(source, error)
                 return
+            kept: set[Path] = set()
             for parent, listing in _with_subfolders(folders).items():
                 names = sorted(name for name in folders[parent] if name.lower().endswith(_XML_SUFFIXES))
-                self.take(f"{source}: {f'{parent}/' if parent.name else ''}", names, listing, in_package=True)
+                kept |= self.take(f"{source}: {f'{parent}/' if parent.name else ''}", names, listing, in_package=True)
+            wait(self._waiting)  # their files are in the scratch folder
+        for parent, listing in folders.items():
+            for name, path in listing.items():
+                if name.lower().endswith(PACKAGE_SUFFIXES) and path not in kept:
+                    fault = RecordError("it is a package within a package; unpack the outer one and add the folder")
+                    self.refuse(f"{source}: {parent / name}", fault)
         if self._handled + len(self.result.refusals) == before:
             self.refuse(source, RecordError("it holds no JATS article"))
 
@@ -182,7 +203,7 @@ def _count_articles(names: list[str], listing: Mapping[str, Path]) -> int:
 
 
 def _own_files(article: Article, name: str, index: FileNames) -> set[str]:
-    pdf = f"{name.rpartition('.')[0]}.pdf"
+    pdf = f"{name.removesuffix('.gz').rpartition('.')[0]}.pdf"
     return {file for reference in (*article.referred_files, pdf) for file in index.meant_by(reference)}
 
 

@@ -16,7 +16,7 @@ from pubharvest_dagster.archive.layout import Kept
 from pubharvest_dagster.archive.model import STORED, Attempt, HeldFile, Receipt
 from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.storage.arrow import to_arrow
-from pubharvest_dagster.storage.files import exclusive, patient_with_windows, replacing
+from pubharvest_dagster.storage.files import exclusive, patient_with_windows, replacing, storable
 
 BATCH_ARTICLES = 500
 
@@ -56,7 +56,7 @@ def receive(
         article,
         layout.keep(folder, "article.xml", xml),
         md5_of(xml),
-        layout.storable(source),
+        storable(source),
         tuple(layout.keep(folder, name, content) for name, content in files),
         envelope,
     )

@@ -1,5 +1,7 @@
 import gzip
 import io
+import subprocess
+import sys
 import tarfile
 import time
 import zipfile
@@ -9,7 +11,6 @@ import pytest
 
 from pubharvest_dagster.archive import adding, packages
 from pubharvest_dagster.archive.tables import ARCHIVE_TABLES
-from tests.support.commands import start
 from tests.support.jats import jats
 
 FIGURE = '<fig><graphic xlink:href="fig.1"/></fig><supplementary-material xlink:href="data.xml"/>'
@@ -135,15 +136,25 @@ def test_bad_files_are_named_do_no_harm_and_the_rest_goes_in(study, tmp_path):
             bad[name + suffix] = (package(suffix, {"a.nxml": jats(5)} | members), reason)
     for name, (data, _) in bad.items():
         study.write(name, data)
-    study.write("mixed.zip", package(".zip", {"good.xml": jats(1), "worse.xml": jats(6)[:-1]}))
+    mixed = {"a/good.xml": jats(1), "a/own.zip": b"", "a/worse.xml": jats(6)[:-1], "b/inner.zip": b""}
+    study.write("mixed.zip", package(".zip", mixed))
 
     result = study.pmc("add", study.inbox, status=1)
 
-    for name, (_, reason) in (bad | {"mixed.zip: worse.xml": (b"", "not well-formed")}).items():
+    within = {"mixed.zip: a/worse.xml": (b"", "not well-formed"), "mixed.zip: b/inner.zip": (b"", "within a package")}
+    assert "own.zip" not in result.stderr
+    for name, (_, reason) in (bad | within).items():
         assert any(f"{name} was refused" in line and reason in line for line in result.stderr.splitlines()), name
     assert study.sql("SELECT article FROM pmc.versions") == [("PMC1",)]
     assert not list(tmp_path.rglob("escaped.txt"))
     assert not any(b"not for the archive" in data for data in study.contents().values())
+
+
+def test_an_article_whose_bytes_cannot_be_stored_is_not_listed(study):
+    study.archive.mkdir()
+    (study.archive / "objects").touch()
+    assert "objects" in study.add(jats(), status=2).stderr
+    assert study.sql("FROM pmc.versions") == []
 
 
 def test_a_folder_without_articles_is_an_error(study):
@@ -199,18 +210,22 @@ def test_writers_at_once_number_their_versions_in_turn(study, monkeypatch):
 
 
 def test_the_archive_reads_whole_during_an_add_and_after_a_kill(study):
-    count = adding.BATCH_ARTICLES * 2
+    batch, count = 10, 150
+    program = f"import {adding.__name__} as a, pubharvest_dagster.cli.main as m; a.BATCH_ARTICLES = {batch}; m.main()"
     study.write("set.xml", b"<pmc-articleset>%b</pmc-articleset>" % b"".join(jats(n + 1) for n in range(count)))
     query = "SELECT (SELECT count(*) FROM pmc.articles), (SELECT count(*) FROM pmc.sections)"
-    with start("--study", study.folder, "pmc", "add", study.inbox) as process:
-        while not (seen := study.sql(query)[0])[0]:
+    command = [sys.executable, "-c", program, "--study", study.folder, "pmc", "add", study.inbox]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        while not (study.archive / "catalog" / "000001").exists():
             assert process.poll() in (None, 0), process.stdout.read()
-            time.sleep(0.05)
+            time.sleep(0.005)
+        during = study.sql(query)[0]
         process.kill()
-    assert seen[0] == seen[1]
-    assert seen[0] % adding.BATCH_ARTICLES == 0
+    for articles, sections in (during, *study.sql(query)):
+        assert articles == sections >= batch
+        assert articles % batch == 0
     (study.archive / "catalog" / ".draft").mkdir(exist_ok=True)
     (study.archive / "catalog" / ".draft" / "versions.parquet").write_bytes(b"half")
-    assert study.xml("PMC500") == jats(500)
+    assert study.xml("PMC10") == jats(10)
     study.pmc("add", study.inbox)
     assert study.sql(query) == [(count, count)]
