@@ -7,7 +7,8 @@ import tempfile
 from itertools import cycle, islice
 from pathlib import Path
 
-from benchmarks.harness import PUBHARVEST, WORK, Measurement, is_small_run, measure, print_figures, real_data
+from benchmarks.corpus import real_files
+from benchmarks.harness import PUBHARVEST, WORK, Measurement, is_small_run, measure, print_figures
 
 _IDS = re.compile(rb'(<article-id pub-id-type="(?:pmc|pmid|doi)">[^<]*)')
 _PEER = """
@@ -23,7 +24,7 @@ print(time.perf_counter() - start)
 
 def make_articles(folder: Path, count: int) -> Path:
     """Copies of the real articles that stand alone in their files, as the peer needs, each under ids of its own."""
-    originals = [path.read_bytes() for path in sorted((real_data() / "jats").glob("*.nxml"))]
+    originals = [path.read_bytes() for path in real_files("jats/*.nxml")]
     folder.mkdir()
     for number, data in enumerate(islice(cycle(originals), count)):
         (folder / f"{number}.nxml").write_bytes(_IDS.sub(rb"\g<1>%04d" % number, data))

@@ -1,4 +1,4 @@
-"""What the benchmarks share: measuring a command, making large input, and printing figures beside targets."""
+"""What the benchmarks share: measuring a command and the peer, and printing figures beside targets."""
 
 import argparse
 import os
@@ -61,50 +61,12 @@ def _resident_sizes(pid: int) -> list[int]:
         return []
 
 
-def real_data() -> Path:
-    folder = os.environ.get("PUBHARVEST_TEST_DATA")
-    if not folder:
-        raise SystemExit("This benchmark needs real records: set PUBHARVEST_TEST_DATA (see docs/benchmarks.md).")
-    return Path(folder).resolve()
-
-
-def baseline(files: int, records: int = 30_000, people: int | None = None) -> Path:
-    """A folder of baseline-sized files, with `people.csv` if asked for. It is made once and kept."""
-    folder = WORK / f"baseline-{files}x{records}-{people or 0}"
-    if not (folder / ".complete").exists():
-        maker = real_data().parent / "tools" / "make_baseline.py"
-        roster = ("--people", people) if people else ()
-        measure(sys.executable, maker, folder, "--files", files, "--records", records, *roster)
-        (folder / ".complete").touch()
-    return folder
-
-
-def large_baseline(small: bool) -> Path:
-    """The one large input, which several benchmarks share: 40 files, and a roster of their authors."""
-    return baseline(40, 300, 500) if small else baseline(40, 30_000, 10_000)
-
-
 def load_mirror(files: Iterable[Path], study: Path, workers: int) -> Measurement:
     """The whole `mirror update`, into a new study."""
     shutil.rmtree(study, ignore_errors=True)
     study.mkdir(parents=True)
     (study / "pubharvest.toml").write_text('source = "mirror"\n', encoding="utf-8")
     return measure(*PUBHARVEST, "--study", study, "mirror", "update", *files, "--workers", workers)
-
-
-def study_of(source: Path) -> Path:
-    """Where the mirror of a whole baseline is kept."""
-    return source.with_name(f"{source.name}-study")
-
-
-def loaded_study(source: Path) -> Path:
-    """A study whose mirror holds all of `source`. One that an earlier benchmark left is completed, not made again."""
-    study = study_of(source)
-    if study.exists():
-        measure(*PUBHARVEST, "--study", study, "mirror", "update", *sorted(source.glob("*.xml.gz")))
-    else:
-        load_mirror(sorted(source.glob("*.xml.gz")), study, os.cpu_count() or 1)
-    return study
 
 
 def pubmed_parser_seconds(files: Iterable[Path]) -> float:

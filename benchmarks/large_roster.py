@@ -6,11 +6,11 @@ import os
 import shutil
 import subprocess
 import time
-from pathlib import Path
 
 from dagster import DagsterInstance, OpExecutionContext, job, op
 
-from benchmarks.harness import PUBHARVEST, WORK, is_small_run, large_baseline, loaded_study, measure, print_figures
+from benchmarks.corpus import Corpus, corpus
+from benchmarks.harness import PUBHARVEST, WORK, is_small_run, measure, print_figures
 from pubharvest_dagster.orchestration.instance import open_instance
 from pubharvest_dagster.orchestration.partition_status import PartitionStatus
 from pubharvest_dagster.store.database import reading
@@ -21,15 +21,15 @@ from pubharvest_dagster.study.folder import Study
 BOOKKEEPING_PEOPLE = 300
 
 
-def new_study(name: str, source: Path, people: int) -> Study:
+def new_study(name: str, source: Corpus, people: int) -> Study:
     folder = WORK / name
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
-    with (source / "people.csv").open(encoding="utf-8", newline="") as whole:
+    with source.roster.open(encoding="utf-8", newline="") as whole:
         rows = list(itertools.islice(csv.reader(whole), people + 1))
     with (folder / "people.csv").open("w", encoding="utf-8", newline="") as part:
         csv.writer(part).writerows(rows)
-    return create_study(folder, {}, {"source": "mirror", "mirror": str(loaded_study(source) / "mirror")})
+    return create_study(folder, {}, {"source": "mirror", "mirror": str(source.loaded_study() / "mirror")})
 
 
 def seconds_to_first_progress(study: Study) -> float:
@@ -62,8 +62,8 @@ def bookkeeping_seconds(instance: DagsterInstance, people: list[PersonState]) ->
 
 def main() -> None:
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
-    small = is_small_run(__doc__)
-    source, people = large_baseline(small), 500 if small else 10_000
+    source = corpus(is_small_run(__doc__))
+    people = source.people
     studies = [new_study(f"roster-{size}", source, size) for size in (people // 10, people)]
     few, many = (measure(*PUBHARVEST, "--study", study.folder, "harvest") for study in studies)
     large = (*PUBHARVEST, "--study", studies[1].folder)

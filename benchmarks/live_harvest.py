@@ -11,7 +11,8 @@ import time
 
 import requests
 
-from benchmarks.harness import PUBHARVEST, WORK, is_small_run, measure, print_figures, real_data
+from benchmarks.corpus import real_files
+from benchmarks.harness import PUBHARVEST, WORK, is_small_run, measure, print_figures
 from pubharvest_core.eutils_replies import parse_search_reply
 from pubharvest_core.languages import search_term
 from tests.support.eutils_server import API_KEY, EutilsServer
@@ -22,7 +23,8 @@ ALLOWED_PER_SECOND = 10
 
 def fill(server: EutilsServer, people: int) -> list[str]:
     """Give each person 40 to 80 real records of their own under new PMIDs, and return the queries."""
-    xml = gzip.decompress((real_data() / "pubmed" / "modern.xml.gz").read_bytes()).decode()
+    largest = max(real_files("pubmed/*.xml.gz"), key=lambda path: path.stat().st_size)
+    xml = gzip.decompress(largest.read_bytes()).decode()
     articles = itertools.cycle(re.findall(r"<PubmedArticle>.*?</PubmedArticle>", xml, re.DOTALL))
     chance, pmids = random.Random(0), itertools.count(1)
     for number in range(people):

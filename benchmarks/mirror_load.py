@@ -3,16 +3,15 @@
 import sys
 from pathlib import Path
 
+from benchmarks.corpus import corpus
 from benchmarks.harness import (
     WORK,
     Measurement,
     is_small_run,
-    large_baseline,
     load_mirror,
     measure,
     print_figures,
     pubmed_parser_seconds,
-    study_of,
 )
 from pubharvest_dagster.mirror.status import mirror_status
 
@@ -35,15 +34,13 @@ def load(files: list[Path], records_each: int, workers: int, study: Path = WORK 
 
 
 def main() -> None:
-    small = is_small_run(__doc__)
-    records, source = 300 if small else 30_000, large_baseline(small)
-    many = sorted(source.glob("*.xml.gz"))
-    few = many[:FILES]
+    source = corpus(is_small_run(__doc__))
+    records, few = source.records_per_file, source.files[:FILES]
     peer = pubmed_parser_seconds(few)
     bare = measure(sys.executable, "-c", BARE_PARSE, *few).seconds
     one, size = load(few, records, workers=1)
     two, _ = load(few, records, workers=2)
-    tenfold, _ = load(many, records, workers=2, study=study_of(source))
+    tenfold, _ = load(source.files, records, workers=2, study=source.study)
 
     def beside_peer(seconds: float) -> str:
         return f"{seconds:.1f} s, {seconds / peer:.2f} of `pubmed_parser`"

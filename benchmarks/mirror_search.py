@@ -2,15 +2,8 @@
 
 import sys
 
-from benchmarks.harness import (
-    PUBHARVEST,
-    is_small_run,
-    large_baseline,
-    loaded_study,
-    measure,
-    print_figures,
-    pubmed_parser_seconds,
-)
+from benchmarks.corpus import corpus
+from benchmarks.harness import PUBHARVEST, is_small_run, measure, print_figures, pubmed_parser_seconds
 
 PUBMED_RECORDS = 40_000_000
 
@@ -36,10 +29,9 @@ NARROWED = "{name1}[au] AND {start}:3000[dp] NOT {other}[ad]"
 
 
 def main() -> None:
-    small = is_small_run(__doc__)
-    each, people = (300, 500) if small else (30_000, 10_000)
-    source = large_baseline(small)
-    paths, study = sorted(source.glob("*.xml.gz")), loaded_study(source)
+    source = corpus(is_small_run(__doc__))
+    each, people = source.records_per_file, source.people
+    paths, study = source.files, source.loaded_study()
     records = len(paths) * each
     mirror = (*PUBHARVEST, "--study", study, "mirror")
 
@@ -47,7 +39,7 @@ def main() -> None:
     rows = [(f"`pubmed_parser`, one file of {each:,} records", f"{peer:.1f} s", "")]
     scale = PUBMED_RECORDS / records
     for name, form, target in (("names", PLAIN, "under 1"), ("names, dates and affiliations", NARROWED, "")):
-        run = measure(sys.executable, "-c", SEARCH_ROSTER, study / "mirror", source / "people.csv", form)
+        run = measure(sys.executable, "-c", SEARCH_ROSTER, study / "mirror", source.roster, form)
         figures = f"{run.seconds:.1f} s, {run.largest_process_mb:.0f} MB, {int(run.output.split()[-1]):,} hits"
         rows += [
             (f"{people:,} queries of {name}", figures, ""),
