@@ -27,6 +27,7 @@ from pubharvest_dagster.storage.files import storable
 
 log = logging.getLogger(__name__)
 
+_TASK = "Articles read"
 _XML_SUFFIXES = (".nxml", ".xml", ".nxml.gz", ".xml.gz")
 # Making a file durable can take as long as reading an article, and nearly all of that is waiting for the disk.
 _STORING_THREADS = 8
@@ -62,6 +63,7 @@ def add_paths(folder: Path, paths: Sequence[Path], progress: Progress = no_progr
             listing = _neighbours(parent) | {name: parent / name for name in names}
             intake.take(f"{parent}{os.sep}", list(names), listing)
         intake.flush()
+    progress(_TASK, len(intake.result.placed), len(intake.result.placed))
     return intake.result
 
 
@@ -150,7 +152,7 @@ class _Intake:
 
     def _queue(self, arrival: Future[Arrival]) -> None:
         self._waiting.append(arrival)
-        self._progress("Articles read", self._handled, None)
+        self._progress(_TASK, self._handled, None)
         if len(self._waiting) >= BATCH_ARTICLES:
             self.flush()
 

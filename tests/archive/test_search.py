@@ -91,3 +91,7 @@ def test_the_command_lists_each_paper_once_newest_first(searched):
 def test_a_journal_is_found_by_its_own_spelling(study, name):
     study.add(jats(1, journal=f"<journal-title>{name}</journal-title>"), jats(2))
     assert [hit.pmcid for hit in search_archive(study.archive, f'"{name}"[ta]')] == ["PMC1"]
+
+
+def test_an_empty_archive_says_so(study):
+    assert "archive is empty" in study.pmc("search", "mice").stderr

@@ -62,11 +62,16 @@ def search(query: str) -> None:
 
     For example: 'lysis[ti] AND "open access"[filter]'.
     """
+    from pubharvest_dagster.archive.layout import list_batches
     from pubharvest_dagster.archive.searching import Hit, search_archive
 
-    hits = search_archive(current_study().archive_folder, query)
+    folder = current_study().archive_folder
+    hits = search_archive(folder, query)
     print_rows(Hit._fields, hits)
-    click.echo(f"{len(hits):,} found.", err=True)
+    is_empty = not list_batches(folder)
+    click.echo(
+        "The archive is empty. `pmc fetch` and `pmc add` fill it." if is_empty else f"{len(hits):,} found.", err=True
+    )
 
 
 @click.command()
