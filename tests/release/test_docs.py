@@ -162,6 +162,7 @@ def test_the_archive_page(tmp_path, eutils, monkeypatch):
     assert [(row["pmcid"], row["co_first"]) for row in study.rows("roles")] == [("PMC1", "0")]
 
 
+@pytest.mark.slow
 def test_the_migration_page(tmp_path, eutils, monkeypatch):
     eutils.add(article(1, ["Doe JY"], journal="Nature", types=["News"]))
     people, types, weights, _ = blocks("inputs.md", "csv")
