@@ -6,7 +6,13 @@ import threading
 from multiprocessing.connection import Connection
 
 
-def follow_parent(lifeline: Connection) -> None:
+def start_worker(lifeline: Connection) -> None:
+    # Arrow's own allocator gives memory back by the clock, so its peaks are higher and differ from file to file.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    _follow_parent(lifeline)
+
+
+def _follow_parent(lifeline: Connection) -> None:
     """Leave when the other end of the pipe closes, as it does even if the parent is killed."""
 
     def leave() -> None:

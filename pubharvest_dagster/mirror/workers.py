@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from pubharvest_core.errors import InputError
 from pubharvest_dagster.mirror.conversion import Converted, Job, convert_file
-from pubharvest_dagster.mirror.lifeline import follow_parent
+from pubharvest_dagster.mirror.lifeline import start_worker
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +36,7 @@ def process_pool(count: int) -> Iterator[ProcessPoolExecutor]:
     """Its processes end with the block, even in the middle of a job, and also if this one is killed."""
     context = multiprocessing.get_context("spawn")
     lifeline, our_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), context, follow_parent, (lifeline,))
+    pool = ProcessPoolExecutor(min(count, _MOST_PROCESSES), context, start_worker, (lifeline,))
     try:
         yield pool
     finally:
