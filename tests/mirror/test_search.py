@@ -94,6 +94,7 @@ HITS = {
     "john, o'brien[fau]": [],
     "kim ja[au]": [4, 5],
     '"kim ja"[au]': [5],
+    '"Kim J-A"[au]': [5],
     "wrong a[au]": [],
     "o'brien j[1au]": [1, 2, 3],
     "o'brien j[lastau]": [2],

@@ -113,10 +113,9 @@ def _is_named(person, term, full):
         return "*" not in " ".join(part)[:4] and fnmatchcase(surname, " ".join(part))
 
     def are_initials(part):
-        if term.quoted:
-            return fnmatchcase(initials, " ".join(part))
-        spelt_out = all(len(letter) == 1 for letter in part) and fnmatchcase(initials, "".join(part) + "*")
-        return spelt_out or fnmatchcase(initials, " ".join(part) + "*")
+        rest = "" if term.quoted else "*"
+        spelt_out = all(len(letter) == 1 for letter in part) and fnmatchcase(initials, "".join(part) + rest)
+        return spelt_out or fnmatchcase(initials, " ".join(part) + rest)
 
     def are_forenames(part):
         endings = [""] if term.quoted else ["*"] if len(part[-1]) == 1 else ["", " *"]

@@ -29,9 +29,11 @@ def name_patterns(name: str, written: str, *, exact: bool, full: bool) -> frozen
 
 
 def _initials(rest: str, exact: bool) -> Iterator[str]:
-    yield rest if exact else f"{rest}*"
-    if not exact and all(len(word) == 1 for word in rest.split()):
-        yield f"{rest.replace(' ', '')}*"
+    ending = "" if exact else "*"
+    yield rest + ending
+    # `J.A.`, or `Y-S` as some recent records print it.
+    if all(len(word) == 1 for word in rest.split()):
+        yield rest.replace(" ", "") + ending
 
 
 def _full(rest: str, exact: bool) -> Iterator[str]:

@@ -106,12 +106,15 @@ class _Planner:
             return _range(tree, name)
         if not _has_lower_case_operator(tree, name):
             return self._term(tree, name)
-        hint = f"In `{format_query(tree)}`, and, or and not are words, as in PubMed. Write an operator in capitals."
+        hint = (
+            f"In `{format_query(tree)}`, a lower-case operator is only a word, as in PubMed. "
+            "Write an operator in capitals: AND, OR, NOT."
+        )
         self.warnings.append(hint)
         try:
             return self._term(tree, name)
-        except QueryError as error:
-            raise QueryError(f"{error} {hint}") from None
+        except QueryError:
+            raise QueryError(hint) from None
 
     def _term(self, term: Term, name: str) -> Condition:
         if term.proximity is not None:
