@@ -25,9 +25,8 @@ docs: .venv/.has-product
 bench: .venv/.has-dev
 	$(BIN)/python -m benchmarks
 
-# Each target installs only the extra that it needs, and Python compiles only the modules that are used.
+# Each target installs only the extra that it needs.
 .venv/.has-%: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
-		--editable ".$(if $(filter-out product,$*),[$*])"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(filter-out product,$*),[$*])"
 	touch $@
