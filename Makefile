@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Compiling every installed module would take pip a minute, so Python compiles and keeps those that are used.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-live lint docs bench
 
 demo: .venv/.has-product
@@ -28,5 +31,6 @@ bench: .venv/.has-dev
 # Each target installs only the extra that it needs.
 .venv/.has-%: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(filter-out product,$*),[$*])"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--editable ".$(if $(filter-out product,$*),[$*])"
 	touch $@
