@@ -18,7 +18,7 @@ from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.harvest.fetch_pool import FetchPool
 from pubharvest_dagster.harvest.revisions import revision_groups, revision_term, with_oldest_record
 from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Unfetched, Wanted, too_many_hits
-from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed
+from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed, fetch_in_batches
 from pubharvest_dagster.progress import Progress
 from pubharvest_dagster.storage.arrow import records_to_arrow
 from pubharvest_dagster.storage.garbage import rare_garbage_collection
@@ -38,13 +38,9 @@ class PubMedSource:
         self._settings, self._progress = settings, progress
 
     def fetch(self, pmids: Sequence[int]) -> Generator[Records | Unfetched]:
-        with closing(PubMed(self._settings)) as pubmed:
-            for start in range(0, len(pmids), FETCH_BATCH):
-                delivery = pubmed.fetch(pmids[start : start + FETCH_BATCH])
-                yield Records(_as_table(delivery))
-                for pmid, error in delivery.failures.items():
-                    if isinstance(error, PassingError):
-                        yield Unfetched(pmid, str(error))
+        for delivery in fetch_in_batches(self._settings, pmids):
+            yield Records(_as_table(delivery))
+            yield from (Unfetched(pmid, str(error)) for pmid, error in delivery.unanswered.items())
 
     def search(self, wanted: Sequence[Wanted], stored: pa.Table) -> Generator[Answer]:
         own = stored.filter(pc.field("source_file") == SOURCE_NAME)

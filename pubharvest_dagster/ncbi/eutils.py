@@ -3,7 +3,7 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -52,6 +52,11 @@ class Delivery:
 
     records: dict[int, Record] = field(default_factory=dict)
     failures: dict[int, ServiceError] = field(default_factory=dict)
+
+    @property
+    def unanswered(self) -> dict[int, ServiceError]:
+        """The failures that leave open whether PubMed has the record. A PMID that it rejects is one that it lacks."""
+        return {pmid: error for pmid, error in self.failures.items() if not isinstance(error, RejectedError)}
 
 
 class PubMed:
@@ -166,15 +171,19 @@ def _usable_search_reply(body: bytes) -> SearchReply:
     return reply
 
 
+def fetch_in_batches(settings: Settings, pmids: Sequence[int]) -> Generator[Delivery]:
+    with closing(PubMed(settings)) as pubmed:
+        for start in range(0, len(pmids), FETCH_BATCH):
+            yield pubmed.fetch(pmids[start : start + FETCH_BATCH])
+
+
 def fetch_records(settings: Settings, pmids: Sequence[int]) -> tuple[list[Record], list[int]]:
     """The records, and the PMIDs that PubMed does not have. Any failure is an error."""
     wanted = sorted(set(pmids))
     records: dict[int, Record] = {}
-    with closing(PubMed(settings)) as pubmed:
-        for start in range(0, len(wanted), FETCH_BATCH):
-            delivery = pubmed.fetch(wanted[start : start + FETCH_BATCH])
-            for pmid, error in delivery.failures.items():
-                if not isinstance(error, RejectedError):
-                    raise PubharvestError(f"PubMed failed to deliver PMID {pmid}: {error}. Try again later.")
+    with closing(fetch_in_batches(settings, wanted)) as deliveries:
+        for delivery in deliveries:
+            for pmid, error in delivery.unanswered.items():
+                raise PubharvestError(f"PubMed failed to deliver PMID {pmid}: {error}. Try again later.")
             records |= delivery.records
     return list(records.values()), [pmid for pmid in wanted if pmid not in records]
