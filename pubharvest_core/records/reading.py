@@ -1,6 +1,5 @@
 """Records from any of NLM's formats, told apart by content."""
 
-import codecs
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +7,7 @@ from typing import IO, Any, cast
 
 from isal import igzip, isal_zlib
 
+from pubharvest_core.byte_order import unicode_encoding
 from pubharvest_core.errors import RecordError
 from pubharvest_core.records.medline_text import read_medline
 from pubharvest_core.records.model import Deletion, Record
@@ -47,7 +47,7 @@ def unpacked(stream: Any) -> Iterator[io.BufferedReader]:
 def text_encoding(content: io.BufferedReader) -> str | None:
     """The encoding of MEDLINE text; None for XML, which declares its own."""
     head = content.peek(_HEAD_BYTES)[:_HEAD_BYTES]
-    encoding = "utf-16" if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    encoding = unicode_encoding(head)
     if not head.decode(encoding, "replace").lstrip().startswith("<"):
         return encoding
     # Blank lines before the XML declaration are ill-formed, but harmless and common in saved replies.

@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from pubharvest_core.byte_order import unicode_encoding
 from pubharvest_core.errors import InputError
 
 
@@ -14,8 +15,7 @@ def api_key() -> str | None:
         return None
     try:
         data = Path(file).expanduser().read_bytes()
-        # PowerShell's `>` writes UTF-16.
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig").strip() or None
+        return data.decode(unicode_encoding(data)).strip() or None
     except (OSError, UnicodeError):
         # The path is not named: users do put the key itself into this variable.
         raise InputError("The file that NCBI_API_KEY_FILE names cannot be read.") from None

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from pubharvest_core.byte_order import unicode_encoding
 from pubharvest_core.errors import InputError
 from pubharvest_core.languages import LANGUAGE_NAMES
 from pubharvest_core.report_columns import DEFAULT_SECTIONS, parse_sections
@@ -108,7 +109,7 @@ def checked_settings(values: dict[str, Any], origin: str) -> Settings:
 def read_settings(path: Path) -> Settings:
     data = path.read_bytes()
     try:
-        values = tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        values = tomllib.loads(data.decode(unicode_encoding(data)))
     except UnicodeDecodeError:
         raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
