@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -35,9 +35,8 @@ def to_arrow(rows: Sequence[tuple[Any, ...]], columns: tuple[Column, ...]) -> pa
 
 
 def records_to_arrow(records: Sequence[Record], source_file: str, loaded_at: datetime) -> pa.Table:
-    """A batch with the columns `STORED_RECORD`. A time without a zone is taken as UTC."""
-    moment = loaded_at.astimezone(UTC).replace(tzinfo=None) if loaded_at.tzinfo else loaded_at
-    return to_arrow([(*record, source_file, moment) for record in records], STORED_RECORD)
+    """A batch with the columns `STORED_RECORD`."""
+    return to_arrow([(*record, source_file, loaded_at) for record in records], STORED_RECORD)
 
 
 def from_arrow(table: pa.Table | pa.RecordBatch, row: Callable[..., Row]) -> list[Row]:

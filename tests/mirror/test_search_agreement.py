@@ -3,7 +3,7 @@
 import random
 import re
 import unicodedata
-from datetime import UTC, date, datetime
+from datetime import date
 from types import SimpleNamespace
 
 import duckdb
@@ -18,6 +18,7 @@ from pubharvest_core.query.fields import field_name
 from pubharvest_core.query.parser import parse_query
 from pubharvest_core.records import model
 from pubharvest_core.records.reading import parse_records
+from pubharvest_dagster.clock import utc_now
 from pubharvest_dagster.mirror.mesh_tree import MESH_TREE
 from pubharvest_dagster.mirror.search import roster
 from pubharvest_dagster.mirror.search.plain_text import may_hold, plain, plain_sql
@@ -172,7 +173,7 @@ class Maker(random.Random):
 
 def snapshot_of(records, mesh=()):
     connection = duckdb.connect(config={"threads": 1})
-    connection.from_arrow(records_to_arrow(records, "made up", datetime.now(UTC))).create("citations")
+    connection.from_arrow(records_to_arrow(records, "made up", utc_now())).create("citations")
     connection.from_arrow(to_arrow([MeshNode(*place) for place in mesh], MESH_TREE.columns)).create("mesh_tree")
     return SimpleNamespace(connection=connection)
 
@@ -211,7 +212,7 @@ def test_single_terms_in_every_field(snapshot, records):
     assert check_agreement(snapshot, records, queries, MESH) > 0.5
 
 
-@settings(max_examples=25)
+@settings(max_examples=40)
 @given(seed=st.integers())
 def test_one_query(snapshot, records, seed):
     check_agreement(snapshot, records, [Maker(seed).query()], MESH)
