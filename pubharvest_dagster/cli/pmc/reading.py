@@ -68,7 +68,7 @@ def search(query: str) -> None:
     folder = current_study().archive_folder
     hits = search_archive(folder, query)
     print_rows(Hit._fields, hits)
-    is_empty = not list_batches(folder)
+    is_empty = not hits and not list_batches(folder)
     click.echo(
         "The archive is empty. `pmc fetch` and `pmc add` fill it." if is_empty else f"{len(hits):,} found.", err=True
     )
