@@ -8,7 +8,7 @@ import pytest
 
 from pubharvest_dagster.ncbi.client import OutageError
 from tests.support.crowd import clean_reports, papers, roster
-from tests.support.eutils_server import API_KEY, FAILURES, EutilsServer, Response, error_reply
+from tests.support.eutils_server import API_KEY, FAILURES, EutilsServer, Response, error_reply, point_at
 from tests.support.records import article
 from tests.support.studies import TestStudy, person
 
@@ -125,8 +125,7 @@ def assert_nowhere(key, study, result):
 def test_two_harvests_in_two_studies_draw_no_429(tmp_path, monkeypatch):
     program = "import sys, pathlib, tests.support.studies as s; s.TestStudy(pathlib.Path(sys.argv[1])).harvest()"
     with EutilsServer(latency=0.05) as server:
-        monkeypatch.setenv("PUBHARVEST_EUTILS_URL", server.url)
-        monkeypatch.setenv("NCBI_API_KEY", API_KEY)
+        point_at(server, monkeypatch)
         studies = [TestStudy.create(tmp_path / name, *roster(25)) for name in "ab"]
         studies[1].set(languages=["spa"])
         processes = [subprocess.Popen([sys.executable, "-c", program, study.folder]) for study in studies]
