@@ -80,7 +80,7 @@ _CODES = {
     "ve": "veterinary",
     "vi": "virology",
 }
-# All that lie under each code, at any depth: https://www.nlm.nih.gov/mesh/subhierarchy.html
+# All that lie under each code, at any depth.
 _NARROWER = {
     "ae": "po to",
     "ah": "ab bs cy em ir pa ul",
