@@ -1,9 +1,11 @@
 import gzip
+import io
 
 import pytest
 
 from pubharvest_core.errors import RecordError
 from pubharvest_core.records.dates import parse_pub_date
+from pubharvest_core.records.pubmed_xml import read_xml
 from pubharvest_core.records.reading import parse_records
 from tests.support.records import article, article_set, author, group
 
@@ -81,7 +83,10 @@ def test_the_format_is_told_by_content():
         gzip.compress(xml),
         b"\n\n" + xml,
         b"\xef\xbb\xbf" + xml,
-        xml.decode().replace("UTF-8", "UTF-16").encode("utf-16"),
+        xml.partition(b"\n")[2],
+        b'<?xml-stylesheet href="a>b"?>' + xml.partition(b"\n")[2],
+        xml.decode().replace("UTF-8", "ISO-8859-1").encode("latin-1"),
+        *(f"\ufeff{xml.decode()}".replace("UTF-8", "UTF-16").encode(order) for order in ("utf-16-le", "utf-16-be")),
     )
     assert all(parse_records(form) == parse_records(xml) for form in forms)
 
@@ -103,6 +108,26 @@ def test_the_format_is_told_by_content():
 def test_damage_is_an_error_and_not_fewer_records(data):
     with pytest.raises(RecordError):
         parse_records(data)
+
+
+@pytest.mark.parametrize("remark", ["<!-- </PubmedArticle> -->", "<?typesetter break?>"])
+@pytest.mark.parametrize("records", [1, 60])
+def test_comments_and_instructions_change_nothing(remark, records):
+    xml = article_set(*(article(pmid, ["Ames A", "Bell B"]) for pmid in range(1, records + 1))).decode()
+    remarked = xml.replace("><", f">{remark}<").replace("<Year>20", f"<Year>20{remark}")
+    assert parse_records(f"{remarked}{remark}".encode()) == parse_records(xml.encode())
+
+
+def test_a_comment_in_an_entity_is_no_part_of_the_text():
+    doctype = '<!DOCTYPE PubmedArticleSet [<!-- ours --><!ENTITY year "20<!-- x -->19">]>'
+    xml = f"{doctype}<PubmedArticleSet>{article(1, revised='&year;-01-02')}</PubmedArticleSet>"
+    assert str(parse_records(xml.encode())[0].revised) == "2019-01-02"
+
+
+def test_records_come_before_the_file_has_been_read_to_its_end():
+    stream = io.BytesIO(article_set(*map(article, range(1, 1001))))
+    assert next(read_xml(stream)).pmid == 1
+    assert stream.tell() < len(stream.getvalue()) / 10
 
 
 def test_joined_files_are_told_from_damaged_ones():
