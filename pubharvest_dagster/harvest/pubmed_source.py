@@ -26,7 +26,8 @@ from pubharvest_dagster.study.settings import Settings
 
 SOURCE_NAME = "PubMed"
 
-_SEARCH_THREADS, _FETCH_THREADS = 12, 4
+# Threads take their turns in one line, so too few fetchers fall behind, and finish alone with the allowance unused.
+_SEARCH_THREADS, _FETCH_THREADS = 12, 8
 # Enough is queued to keep the network busy through a commit, and little enough to lose little to a kill.
 _SEARCHES_AHEAD, _FETCHES_AHEAD, _PMIDS_AHEAD = 100, 16, 8_000
 _LONGEST_POOLING_SECONDS = 8

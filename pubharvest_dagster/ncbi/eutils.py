@@ -67,7 +67,7 @@ class PubMed:
         self._common = {"db": "pubmed", "retmode": "xml", **identification(settings)}
         self._last_answers = dict.fromkeys(_PROBES, 0.0)
         self._rejections = 0
-        self._probing = threading.Lock()
+        self._probing, self._parsing = threading.Lock(), threading.Lock()
         self._outage: str | None = None
 
     def close(self) -> None:
@@ -110,7 +110,7 @@ class PubMed:
         """A batch that keeps failing is halved: it may be too large for the server, or hold one bad record."""
         parameters = {"id": ",".join(map(str, pmids))}
         try:
-            records = self._call("efetch", parameters, parse_fetch_reply, attempts if len(pmids) > 1 else None)
+            records = self._call("efetch", parameters, self._records_in, attempts if len(pmids) > 1 else None)
         except ServiceError as error:
             if len(pmids) == 1:
                 delivery.failures[pmids[0]] = error
@@ -120,6 +120,11 @@ class PubMed:
             return
         asked = set(pmids)
         delivery.records |= {r.pmid: r for r in sorted(records, key=lambda record: record.version) if r.pmid in asked}
+
+    def _records_in(self, body: bytes) -> list[Record]:
+        # Threads that parse at once only fight for the GIL, and keep it from those that have a request to send.
+        with self._parsing:
+            return parse_fetch_reply(body)
 
     def _call(
         self,
