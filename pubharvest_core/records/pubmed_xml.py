@@ -11,7 +11,7 @@ from pubharvest_core.records.assembly import required_pmid, whole_number
 from pubharvest_core.records.model import Deletion, Record
 from pubharvest_core.records.xml_parts import text_of
 from pubharvest_core.records.xml_record import RECORD_READERS, record_of
-from pubharvest_core.records.xml_stream import GrowingTree
+from pubharvest_core.records.xml_stream import GrowingTree, without_comments
 
 Item = TypeVar("Item")
 
@@ -50,14 +50,14 @@ def read_top_level(stream: IO[bytes], read: Callable[[Element], Iterable[Item]])
             if root is None and size > _MOST_BYTES_BEFORE_ROOT:
                 raise RecordError("it is XML, but not PubMed records")
             if root is not None and _known_root(root).tag in _SETS:
-                yield from [item for element in tree.without_comments(root[:-1]) for item in read(element)]
+                yield from [item for element in without_comments(root[:-1]) for item in read(element)]
                 del root[:-1]
         root = _known_root(tree.finish())
     except etree.XMLSyntaxError as error:
         if error.code == etree.ErrorTypes.ERR_RESERVED_XML_NAME:
             raise RecordError(f"a new XML file starts within it, on line {error.lineno}. Split it there") from None
         raise RecordError(f"the XML is damaged or cut short ({error.msg})") from None
-    for element in tree.without_comments(root[:] if root.tag in _SETS else [root]):
+    for element in without_comments(root[:] if root.tag in _SETS else [root]):
         yield from read(element)
 
 

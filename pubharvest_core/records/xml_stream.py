@@ -26,7 +26,6 @@ class GrowingTree:
         self._parser = etree.XMLPullParser(
             events=("comment",), load_dtd=False, no_network=True, resolve_entities="internal", remove_pis=True
         )
-        self._has_own_comments = False
 
     def grow(self) -> Iterator[tuple[Element | None, int]]:
         """After each block, the root once it has begun, and the bytes read. Its last child may be unfinished."""
@@ -38,23 +37,20 @@ class GrowingTree:
             for _, comment in self._parser.read_events():
                 if ours is None:
                     ours = comment
-                else:
-                    self._has_own_comments = True
             yield None if ours is None else ours.getroottree().getroot(), size
             block = self._stream.read(_BLOCK_BYTES)
 
     def finish(self) -> Element:
         root: Element = self._parser.close()
-        self._has_own_comments |= any(True for _ in self._parser.read_events())
         return root
 
-    def without_comments(self, finished: list[Element]) -> list[Element]:
-        if not self._has_own_comments:
-            return finished
-        elements = [node for node in finished if isinstance(node.tag, str)]
-        for element in elements:
-            etree.strip_tags(element, etree.Comment)
-        return elements
+
+def without_comments(finished: list[Element]) -> list[Element]:
+    """The parser's events cannot tell whether this is needed: a comment within an entity is not reported in time."""
+    elements = [node for node in finished if isinstance(node.tag, str)]
+    for element in elements:
+        etree.strip_tags(element, etree.Comment)
+    return elements
 
 
 def _with_comment(head: bytes) -> bytes:

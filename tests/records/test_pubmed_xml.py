@@ -118,10 +118,13 @@ def test_comments_and_instructions_change_nothing(remark, records):
     assert parse_records(f"{remarked}{remark}".encode()) == parse_records(xml.encode())
 
 
-def test_a_comment_in_an_entity_is_no_part_of_the_text():
-    doctype = '<!DOCTYPE PubmedArticleSet [<!-- ours --><!ENTITY year "20<!-- x -->19">]>'
-    xml = f"{doctype}<PubmedArticleSet>{article(1, revised='&year;-01-02')}</PubmedArticleSet>"
-    assert str(parse_records(xml.encode())[0].revised) == "2019-01-02"
+@pytest.mark.parametrize("other_comment", ["", "<!-- ours -->"])
+@pytest.mark.parametrize("records", [1, 80])
+def test_a_comment_in_an_entity_is_no_part_of_the_text(other_comment, records):
+    doctype = f'<!DOCTYPE PubmedArticleSet [{other_comment}<!ENTITY year "20<!-- x -->19">]>'
+    articles = "".join(article(pmid, revised="&year;-01-02") for pmid in range(1, records + 1))
+    found = parse_records(f"{doctype}<PubmedArticleSet>{articles}</PubmedArticleSet>".encode())
+    assert [str(record.revised) for record in found] == ["2019-01-02"] * records
 
 
 def test_records_come_before_the_file_has_been_read_to_its_end():
