@@ -64,7 +64,12 @@ def _byline(root: Element, article: Article) -> Iterator[Element]:
     authors = [credit for credit in article.contributors if credit.type == "author"]
     texts = [*(text for one in authors for text in one.affiliations), *(text for one in authors for text in one.notes)]
     numbers = {text: number for number, text in enumerate(dict.fromkeys(texts), 1)}
-    yield tag("p", *joined((_author(author, numbers) for author in authors), ", "), css="authors")
+    # The comma is inside the name's box, or a narrow page could begin a line with it.
+    names = (
+        tag("span", *_author(author, numbers), "," if place < len(authors) else "")
+        for place, author in enumerate(authors, 1)
+    )
+    yield tag("p", *joined(names, " "), css="authors")
 
     notes = [tag("p", tag("sup", str(number)), " ", text) for text, number in numbers.items()]
     if any(author.equal_contribution for author in authors):
@@ -83,10 +88,10 @@ def _byline(root: Element, article: Article) -> Iterator[Element]:
         yield tag("details", tag("summary", "Affiliations and notes"), *notes)
 
 
-def _author(author: Credit, numbers: dict[str, int]) -> Element:
+def _author(author: Credit, numbers: dict[str, int]) -> list[Node]:
     marks = [str(numbers[text]) for text in (*author.affiliations, *author.notes)]
     marks += [_EQUAL] * author.equal_contribution + [_CORRESPONDING] * bool(author.corresponding)
-    return tag("span", _name(author), *([tag("sup", ",".join(marks))] if marks else []))
+    return [_name(author), *([tag("sup", ",".join(marks))] if marks else [])]
 
 
 def _name(credit: Credit) -> str:
