@@ -1,12 +1,17 @@
-"""A stream of PubMed XML, read record by record in constant memory."""
+"""A stream of PubMed XML, read record by record in constant memory.
+
+The parser is Python's own. lxml parses faster, but makes a new Python object for each element, tag and text that is
+read, which costs more than that saves.
+"""
 
 import codecs
+import functools
+import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import IO, TypeVar
-
-from lxml import etree
-from lxml.etree import _Element as Element
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
+from xml.parsers.expat import errors
 
 from pubharvest_core.errors import RecordError
 from pubharvest_core.records.assembly import required_pmid, whole_number
@@ -22,8 +27,11 @@ _ROOTS = (*_SETS, *RECORD_READERS)
 _MOST_BYTES_BEFORE_ROOT = 1 << 20
 # Small enough for its tree to stay in the processor's cache.
 _BLOCK_BYTES = 1 << 14
-# In a file of one byte a character, the byte-order mark of UTF-8 reads as three.
-_BEFORE_ANY_COMMENT = re.compile(r"(\ufeff|\xef\xbb\xbf)?(<\?xml(?![-\w])[^>]*>?)?")
+_OTHER_ENCODING = re.compile(rb"""<\?xml\s[^>]*encoding\s*=\s*["'](?!(?i:utf-8)["'])([\w.-]+)""")
+_AFTER_THE_END = {
+    errors.codes[errors.XML_ERROR_JUNK_AFTER_DOC_ELEMENT],
+    errors.codes[errors.XML_ERROR_MISPLACED_XML_PI],
+}
 
 
 def read_xml(stream: IO[bytes]) -> Iterator[Record | Deletion]:
@@ -34,92 +42,63 @@ def _items_of(element: Element) -> list[Record | Deletion]:
     if element.tag in RECORD_READERS:
         return [record_of(element)]
     if element.tag in _DELETIONS:
-        pmids = element.iterchildren("PMID")
+        pmids = element.findall("PMID")
         return [Deletion(required_pmid(text_of(pmid)), whole_number(pmid.get("Version"))) for pmid in pmids]
     if element.tag == "ERROR":
         raise RecordError(f"PubMed sent an error in place of records ({text_of(element)})")
-    if next(element.iter(*RECORD_READERS, *_DELETIONS), None) is not None:
-        raise RecordError(f"it has a record inside <{element.tag!s}>, so it is not PubMed XML")
+    if any(inner.tag in RECORD_READERS or inner.tag in _DELETIONS for inner in element.iter()):
+        raise RecordError(f"it has a record inside <{element.tag}>, so it is not PubMed XML")
     return []
 
 
 def read_top_level(stream: IO[bytes], read: Callable[[Element], Iterable[Item]]) -> Iterator[Item]:
-    """What `read` makes of each child of the set, or of a lone record.
-
-    `read` must not keep the element: lxml frees one that Python does not hold at a fraction of the cost. That is why
-    this takes a third less time than `iterparse`.
-    """
-    tree = _GrowingTree(stream)
+    """What `read` makes of each child of the set, or of a lone record."""
     try:
-        for root, size in tree.grow():
-            if root is None and size > _MOST_BYTES_BEFORE_ROOT:
-                raise RecordError("it is XML, but not PubMed records")
-            if root is not None and _known_root(root).tag in _SETS:
-                yield from [item for element in _without_comments(root[:-1]) for item in read(element)]
+        for element in _top_level(stream):
+            yield from read(element)
+    except RecursionError:
+        raise RecordError("its elements are nested too deeply to be PubMed XML") from None
+
+
+def _top_level(stream: IO[bytes]) -> Iterator[Element]:
+    """No DTD is read, and an entity that names a file or is not defined is an error, not a silent gap in the text."""
+    builder = TreeBuilder()
+    # The root grows inside this element. So it can be reached before its end without an event for every tag.
+    document = builder.start("document", {})
+    parser = XMLParser(target=builder)
+    block: bytes | str = b""
+    try:
+        for number, block in enumerate(_blocks(stream)):
+            parser.feed(block)
+            if not len(document):
+                if number * _BLOCK_BYTES >= _MOST_BYTES_BEFORE_ROOT:
+                    raise RecordError("it is XML, but not PubMed records")
+            elif (root := _root_of(document)).tag in _SETS:
+                yield from root[:-1]  # the last may be unfinished
                 del root[:-1]
-        root = _known_root(tree.finish())
-    except etree.XMLSyntaxError as error:
-        if error.code == etree.ErrorTypes.ERR_RESERVED_XML_NAME:
-            raise RecordError(f"a new XML file starts within it, on line {error.lineno}. Split it there") from None
-        raise RecordError(f"the XML is damaged or cut short ({error.msg})") from None
-    for element in _without_comments(root[:] if root.tag in _SETS else [root]):
-        yield from read(element)
+        parser.close()
+    except ParseError as error:
+        if error.code in _AFTER_THE_END and b"<?xml" in (block.encode() if isinstance(block, str) else block):
+            raise RecordError(f"a new XML file starts within it, on line {error.position[0]}. Split it there") from None
+        raise RecordError(f"the XML is damaged or cut short ({error})") from None
+    except (LookupError, ValueError) as error:
+        raise RecordError(f"the XML is not in a known encoding, or not in the one that it names ({error})") from None
+    root = _root_of(document)
+    yield from root if root.tag in _SETS else [root]
 
 
-def _known_root(root: Element) -> Element:
-    if root.tag not in _ROOTS:
-        raise RecordError(f"it is XML with the root <{root.tag!s}>, not PubMed records")
+def _blocks(stream: IO[bytes]) -> Iterator[bytes | str]:
+    """The parser knows only a few encodings, so any that is named is decoded for it, unless it is UTF-8."""
+    head = stream.read(_BLOCK_BYTES)
+    blocks = itertools.chain([head], iter(functools.partial(stream.read, _BLOCK_BYTES), b""))
+    if not (named := _OTHER_ENCODING.match(head)):
+        return blocks
+    encoding = named[1].decode()
+    "<".encode(encoding)  # refuses a codec that is not for text
+    return codecs.iterdecode(blocks, encoding)
+
+
+def _root_of(document: Element) -> Element:
+    if (root := document[0]).tag not in _ROOTS:
+        raise RecordError(f"it is XML with the root <{root.tag}>, not PubMed records")
     return root
-
-
-class _GrowingTree:
-    """A document's tree while it is being parsed, so that its finished parts can be read and dropped.
-
-    Before the end of the document, lxml gives access to the tree only through an event. Events for elements take the
-    GIL at every tag, which slows parsing by a fifth and stalls other threads. So we put a comment before the root, and
-    reach the root through that comment's event.
-    """
-
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
-        # With "internal", an entity that names a file or is not defined is an error, not a silent gap in the text.
-        # Do not add `collect_ids=False`: it makes libxml2 look for the DTD after all.
-        self._parser = etree.XMLPullParser(
-            events=("comment",), load_dtd=False, no_network=True, resolve_entities="internal", remove_pis=True
-        )
-
-    def grow(self) -> Iterator[tuple[Element | None, int]]:
-        """After each block, the root once it has begun, and the bytes read. Its last child may be unfinished."""
-        ours, size = None, 0
-        block = _with_comment(self._stream.read(_BLOCK_BYTES))
-        while block:
-            self._parser.feed(block)
-            size += len(block)
-            for _, comment in self._parser.read_events():
-                if ours is None:
-                    ours = comment
-            yield None if ours is None else ours.getroottree().getroot(), size
-            block = self._stream.read(_BLOCK_BYTES)
-
-    def finish(self) -> Element:
-        root: Element = self._parser.close()
-        return root
-
-
-def _without_comments(finished: list[Element]) -> list[Element]:
-    """The parser's events cannot tell whether this is needed: a comment within an entity is not reported in time."""
-    elements = [node for node in finished if isinstance(node.tag, str)]
-    for element in elements:
-        etree.strip_tags(element, etree.Comment)
-    return elements
-
-
-def _with_comment(head: bytes) -> bytes:
-    if head.startswith((codecs.BOM_UTF16_LE, b"<\0")):
-        encoding = "utf-16-le"
-    else:
-        encoding = "utf-16-be" if head.startswith(codecs.BOM_UTF16_BE) else "latin-1"
-    opening = _BEFORE_ANY_COMMENT.match(head.decode(encoding, "replace"))
-    assert opening
-    end = len(opening[0].encode(encoding))
-    return head[:end] + "<!---->".encode(encoding) + head[end:]

@@ -3,8 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from typing import IO
-
-from lxml.etree import _Element as Element
+from xml.etree.ElementTree import Element
 
 from pubharvest_core.records.pubmed_xml import read_top_level
 
@@ -107,14 +106,14 @@ def untaken_paths(stream: IO[bytes]) -> Counter[str]:
 
 
 def _untaken_at_top(element: Element) -> list[str]:
-    tag = str(element.tag)
+    tag = element.tag
     return list(_untaken_within(element, tag)) if tag in TOP_LEVEL else [tag]
 
 
 def _untaken_within(element: Element, path: str) -> Iterator[str]:
-    taken = TAKEN_CHILDREN[str(element.tag)]
+    taken = TAKEN_CHILDREN[element.tag]
     for child in element:
-        tag = str(child.tag)
+        tag = child.tag
         if tag not in taken:
             yield f"{path}/{tag}"
         elif tag in TAKEN_CHILDREN:

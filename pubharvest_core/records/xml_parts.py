@@ -1,15 +1,12 @@
 """The repeating parts of a record, each read from its XML element.
 
-These loops take most of the time of a mirror load. They pass over an element's children once and never call `find`,
-which costs several times as much, and they name attributes in bytes, which lxml need not encode. A child that is not
-known is passed over; `xml_coverage` lists those that are.
+These loops take most of the time of a mirror load. They pass over an element's children once, as the list
+`element[:]`, which is quicker than iterating over the element. A child that is not known is passed over;
+`xml_coverage` lists those that are.
 """
 
-from collections.abc import Callable
 from datetime import date
-
-from lxml import etree
-from lxml.etree import _Element as Element
+from xml.etree.ElementTree import Element
 
 from pubharvest_core.records.assembly import is_et_al, normal_orcid, whole_number
 from pubharvest_core.records.dates import calendar_date, month_name
@@ -28,8 +25,6 @@ from pubharvest_core.records.model import (
     Reference,
 )
 
-# A list is made in half the time that an element's iterator takes to start.
-children: Callable[[Element], list[Element]] = Element.getchildren
 # For the commonest parts: a NamedTuple's own constructor is written in Python, and takes twice as long.
 _new = tuple.__new__
 
@@ -43,20 +38,20 @@ _PERSON_TAGS = {
 
 def text_of(element: Element) -> str | None:
     """All the text inside, inline markup included."""
-    text = etree.tostring(element, method="text", encoding=str, with_tail=False) if len(element) else element.text
+    text = "".join(element.itertext()) if len(element) else element.text
     return (text.strip() or None) if text else None
 
 
-def texts_of(element: Element, tag: str | None = None) -> tuple[str, ...]:
-    return tuple([text for child in element.iterchildren(tag) if (text := text_of(child))])
+def texts_of(element: Element, tag: str = "*") -> tuple[str, ...]:
+    return tuple([text for child in element.findall(tag) if (text := text_of(child))])
 
 
-def texts_by_tag(element: Element) -> dict[object, str | None]:
-    return {child.tag: text_of(child) for child in children(element)}
+def texts_by_tag(element: Element) -> dict[str, str | None]:
+    return {child.tag: text_of(child) for child in element[:]}
 
 
 def date_of(element: Element) -> date | None:
-    parts = {child.tag: child.text for child in children(element)}
+    parts = {child.tag: child.text for child in element[:]}
     return calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
 
 
@@ -69,25 +64,25 @@ def printed_date(element: Element) -> str | None:
 
 
 def history_date(element: Element) -> HistoryDate:
-    parts = {child.tag: child.text for child in children(element)}
+    parts = {child.tag: child.text for child in element[:]}
     time = None
     if hour := parts.get("Hour"):
         time = f"{hour.zfill(2)}:{(parts.get('Minute') or '').zfill(2)}"
         if second := parts.get("Second"):
             time += f":{second.zfill(2)}"
     day = calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
-    return _new(HistoryDate, (element.get(b"PubStatus", ""), day, time))
+    return _new(HistoryDate, (element.get("PubStatus", ""), day, time))
 
 
 def add_contributors(element: Element, role: str, people: list[Contributor], affiliations: list[Affiliation]) -> None:
     """Append to `people`, since a record may have several lists of one role."""
     position = sum(person.position is not None for person in people)
-    list_id = element.get(b"ID")
-    for person in element.iterchildren(_PERSON_TAGS[role]):
+    list_id = element.get("ID")
+    for person in element.findall(_PERSON_TAGS[role]):
         last = fore = initials = suffix = group = orcid = None
         identifiers: tuple[str, ...] = ()
         link = list_id
-        for child in children(person):
+        for child in person[:]:
             tag = child.tag
             if tag == "LastName":
                 last = text_of(child)
@@ -99,23 +94,23 @@ def add_contributors(element: Element, role: str, people: list[Contributor], aff
                 affiliations.append(_affiliation(child, role, len(people) + 1))
             elif tag == "Identifier":
                 identifiers += (_sourced(child),)
-                if not orcid and child.get(b"Source", "").upper() == "ORCID":
+                if not orcid and child.get("Source", "").upper() == "ORCID":
                     orcid = normal_orcid(identifiers[-1])
             elif tag == "Suffix":
                 suffix = text_of(child)
             elif tag == "CollectiveName":
-                group, link = text_of(child), child.get(b"Investigators")
+                group, link = text_of(child), child.get("Investigators")
             elif tag == "Affiliation":
                 affiliations.append(Affiliation(role, len(people) + 1, text_of(child)))
         if last and initials and not (suffix or group):
             name = f"{last} {initials}"
         else:
             name = group or " ".join(filter(None, (last, initials, suffix))) or fore or ""
-        valid = person.get(b"ValidYN") != "N"
+        valid = person.get("ValidYN") != "N"
         # An author with a broken name still takes a place, or the last author would move.
         counted = role == "author" and valid and not group and not is_et_al(name)
         position += counted
-        mark = person.get(b"EqualContrib")
+        mark = person.get("EqualContrib")
         equal = None if mark is None else mark == "Y"
         place = position if counted else None
         fields = (place, name, last, fore, initials, suffix, valid, equal, orcid, identifiers, link)
@@ -125,7 +120,7 @@ def add_contributors(element: Element, role: str, people: list[Contributor], aff
 def _affiliation(element: Element, role: str, number: int) -> Affiliation:
     text = None
     identifiers: tuple[str, ...] = ()
-    for child in children(element):
+    for child in element[:]:
         if child.tag == "Affiliation":
             text = text_of(child)
         elif child.tag == "Identifier":
@@ -139,12 +134,12 @@ def _sourced(identifier: Element) -> str:
 
 def abstract(element: Element) -> Abstract:
     sections, notice = [], None
-    for child in children(element):
+    for child in element[:]:
         if child.tag == "AbstractText":
-            sections.append(AbstractSection(child.get(b"Label"), child.get(b"NlmCategory"), text_of(child)))
+            sections.append(AbstractSection(child.get("Label"), child.get("NlmCategory"), text_of(child)))
         elif child.tag == "CopyrightInformation":
             notice = text_of(child)
-    return Abstract(element.get(b"Type", "NLM"), element.get(b"Language"), notice, tuple(sections))
+    return Abstract(element.get("Type", "NLM"), element.get("Language"), notice, tuple(sections))
 
 
 def heading(element: Element) -> Heading:
@@ -152,13 +147,13 @@ def heading(element: Element) -> Heading:
     major = automatic = False
     ui = kind = None
     qualifiers: tuple[Qualifier, ...] = ()
-    for child in children(element):
-        tag, name, starred = child.tag, text_of(child) or "", child.get(b"MajorTopicYN") == "Y"
+    for child in element[:]:
+        tag, name, starred = child.tag, text_of(child) or "", child.get("MajorTopicYN") == "Y"
         if tag == "DescriptorName":
-            descriptor, major, automatic = name, starred, child.get(b"AutoHM") == "Y"
-            ui, kind = child.get(b"UI"), child.get(b"Type")
+            descriptor, major, automatic = name, starred, child.get("AutoHM") == "Y"
+            ui, kind = child.get("UI"), child.get("Type")
         elif tag == "QualifierName":
-            qualifiers += (_new(Qualifier, (name, starred, child.get(b"UI"), child.get(b"AutoHM") == "Y")),)
+            qualifiers += (_new(Qualifier, (name, starred, child.get("UI"), child.get("AutoHM") == "Y")),)
             printed += f"/*{name}" if starred else f"/{name}"
     printed = f"*{descriptor}{printed}" if major else descriptor + printed
     return _new(Heading, (printed, descriptor, major, qualifiers, ui, kind, automatic))
@@ -166,11 +161,11 @@ def heading(element: Element) -> Heading:
 
 def chemical(element: Element) -> Chemical:
     name = number = ui = None
-    for child in children(element):
+    for child in element[:]:
         if child.tag == "RegistryNumber":
             number = text_of(child)
         elif child.tag == "NameOfSubstance":
-            name, ui = text_of(child), child.get(b"UI")
+            name, ui = text_of(child), child.get("UI")
     return Chemical(name or "", number, ui)
 
 
@@ -184,29 +179,27 @@ def grant(element: Element) -> Grant:
 
 def data_bank(element: Element) -> DataBank:
     accessions = tuple(
-        number
-        for numbers in element.iterchildren("AccessionNumberList")
-        for number in texts_of(numbers, "AccessionNumber")
+        number for numbers in element.findall("AccessionNumberList") for number in texts_of(numbers, "AccessionNumber")
     )
     return DataBank(texts_by_tag(element).get("DataBankName") or "", accessions)
 
 
 def comment(element: Element) -> Comment:
     citation = note = pmid = version = None
-    for child in children(element):
+    for child in element[:]:
         if child.tag == "RefSource":
             citation = text_of(child)
         elif child.tag == "PMID":
-            pmid, version = whole_number(text_of(child)), whole_number(child.get(b"Version"))
+            pmid, version = whole_number(text_of(child)), whole_number(child.get("Version"))
         elif child.tag == "Note":
             note = text_of(child)
-    return Comment(element.get(b"RefType", ""), citation, pmid, version, note)
+    return Comment(element.get("RefType", ""), citation, pmid, version, note)
 
 
 def references(element: Element, title: str | None = None) -> list[Reference]:
     """Two in five of a recent record's elements are here, so `text_of` and `whole_number` are written out."""
     found: list[Reference] = []
-    for reference in children(element):
+    for reference in element[:]:
         tag = reference.tag
         if tag != "Reference":
             if tag == "Title":
@@ -216,16 +209,16 @@ def references(element: Element, title: str | None = None) -> list[Reference]:
             continue
         citation = pmid = doi = pmcid = None
         others: tuple[str, ...] = ()
-        for child in children(reference):
+        for child in reference[:]:
             tag = child.tag
             if tag == "Citation":
                 citation = text_of(child) if len(child) else (child.text or "").strip() or None
             elif tag == "ArticleIdList":
-                for identifier in children(child):
+                for identifier in child[:]:
                     value = text_of(identifier) if len(identifier) else (identifier.text or "").strip()
                     if not value or identifier.tag != "ArticleId":
                         continue
-                    kind = identifier.get(b"IdType", "pubmed")
+                    kind = identifier.get("IdType", "pubmed")
                     if kind == "pubmed" and pmid is None and value.isdigit() and value.isascii() and len(value) < 16:
                         pmid = int(value)
                     elif kind == "doi" and doi is None:

@@ -5,8 +5,7 @@ Only exact paths are followed: `PMID` and `ArticleId` also occur in references a
 
 from collections.abc import Callable
 from typing import Any
-
-from lxml.etree import _Element as Element
+from xml.etree.ElementTree import Element
 
 from pubharvest_core.records import xml_parts as parts
 from pubharvest_core.records.assembly import Fields, assemble, required_pmid, whole_number
@@ -21,7 +20,7 @@ from pubharvest_core.records.model import (
     PublicationType,
     Record,
 )
-from pubharvest_core.records.xml_parts import children, text_of
+from pubharvest_core.records.xml_parts import text_of
 
 Reader = Callable[[Element, Fields], None]
 
@@ -29,19 +28,18 @@ Reader = Callable[[Element, Fields], None]
 def record_of(element: Element) -> Record:
     """From a `PubmedArticle`, a `PubmedBookArticle`, or a bare `MedlineCitation` or `BookDocument`."""
     fields: Fields = {}
-    RECORD_READERS[str(element.tag)](element, fields)
+    RECORD_READERS[element.tag](element, fields)
     return assemble(fields)
 
 
 def _children(readers: dict[str, Reader], **attributes: str) -> Reader:
     """Read each known child, and put the named attributes into their fields."""
-    by_tag: dict[Any, Reader] = readers
 
     def read(element: Element, fields: Fields) -> None:
         for field, attribute in attributes.items():
             fields[field] = element.get(attribute)
-        for child in children(element):
-            if reader := by_tag.get(child.tag):
+        for child in element[:]:
+            if reader := readers.get(child.tag):
                 reader(child, fields)
 
     return read
@@ -68,7 +66,7 @@ def _list(field: str, tag: str, value_of: Callable[[Element], Any] = text_of, co
     """For an element whose `tag` children are the items."""
 
     def read(element: Element, fields: Fields) -> None:
-        fields[field] = fields.get(field, ()) + tuple(filter(None, map(value_of, element.iterchildren(tag))))
+        fields[field] = fields.get(field, ()) + tuple(filter(None, map(value_of, element.findall(tag))))
         if complete and element.get("CompleteYN") == "N":
             fields[complete] = False
 
@@ -106,7 +104,7 @@ def _keywords(element: Element, fields: Fields) -> None:
     owner = element.get("Owner", "NLM")
     keywords = [
         Keyword(owner, text, child.get("MajorTopicYN") == "Y")
-        for child in element.iterchildren("Keyword")
+        for child in element.findall("Keyword")
         if (text := text_of(child))
     ]
     fields["keywords"] = (*fields.get("keywords", ()), *keywords)
@@ -122,7 +120,7 @@ def _items(element: Element, fields: Fields) -> None:
 
 
 def _object(element: Element) -> Note:
-    params = (f"{param.get('Name')}={text_of(param) or ''}" for param in element.iterchildren("Param"))
+    params = (f"{param.get('Name')}={text_of(param) or ''}" for param in element.findall("Param"))
     return Note(element.get("Type", ""), "; ".join(params))
 
 
@@ -149,8 +147,8 @@ def _location_label(element: Element) -> str:
 
 
 def _sections(element: Element, fields: Fields) -> None:
-    for section in element.iterchildren("Section"):
-        title = " ".join(filter(None, map(text_of, section.iterchildren("LocationLabel", "SectionTitle"))))
+    for section in element.findall("Section"):
+        title = " ".join([*parts.texts_of(section, "LocationLabel"), *parts.texts_of(section, "SectionTitle")])
         fields["sections"] = (*fields.get("sections", ()), title)
         _sections(section, fields)
 
@@ -162,7 +160,7 @@ def _book_document(element: Element, fields: Fields) -> None:
     fields["title"] = fields.get("title") or book["title"]
     for author_list in fields.pop("book_author_lists", ()):
         if fields.get("authors"):
-            book["authors"] = tuple(" ".join(parts.texts_of(author)) for author in author_list.iterchildren("Author"))
+            book["authors"] = tuple(" ".join(parts.texts_of(author)) for author in author_list.findall("Author"))
         else:
             _author_list(author_list, fields)
     fields["book"] = Book(**book)

@@ -85,7 +85,7 @@ def test_the_format_is_told_by_content():
         b"\xef\xbb\xbf" + xml,
         xml.partition(b"\n")[2],
         b'<?xml-stylesheet href="a>b"?>' + xml.partition(b"\n")[2],
-        xml.decode().replace("UTF-8", "ISO-8859-1").encode("latin-1"),
+        *(xml.decode().replace("UTF-8", name).encode(name) for name in ("ISO-8859-1", "cp1252", "utf8", "GB18030")),
         *(f"\ufeff{xml.decode()}".replace("UTF-8", "UTF-16").encode(order) for order in ("utf-16-le", "utf-16-be")),
     )
     assert all(parse_records(form) == parse_records(xml) for form in forms)
@@ -102,8 +102,16 @@ def test_the_format_is_told_by_content():
         article_set(article("x")),
         article_set(article(1, title="Caf&eacute;")),
         article_set(article(1), "<ERROR>Unable to obtain query #1</ERROR>"),
+        *(article_set(article(1, ["Müller Å"])).replace(b"UTF-8", name) for name in (b"none", b"zlib", b"ascii")),
+        b'<!DOCTYPE PubmedArticle SYSTEM "pubmed.dtd">' + article(1, title="Caf&eacute;").encode(),
+        article(1)
+        .replace("<PubmedData>", "<PubmedData>" + "<ReferenceList>" * 2000 + "</ReferenceList>" * 2000)
+        .encode(),
     ],
-    ids=["empty", "html", "csv", "cut xml", "cut gzip", "no pmid", "undefined entity", "failed reply"],
+    ids=[
+        *("empty", "html", "csv", "cut xml", "cut gzip", "no pmid", "undefined entity", "failed reply"),
+        *("unknown encoding", "no text encoding", "wrong encoding", "entity of a DTD", "deep nesting"),
+    ],
 )
 def test_damage_is_an_error_and_not_fewer_records(data):
     with pytest.raises(RecordError):
@@ -144,3 +152,10 @@ def test_an_entity_never_reads_a_file(tmp_path):
     doctype = f'<!DOCTYPE PubmedArticleSet [<!ENTITY x SYSTEM "{secret.as_uri()}">]>'
     with pytest.raises(RecordError):
         parse_records(f"{doctype}<PubmedArticleSet>{article(1, title='&x;')}</PubmedArticleSet>".encode())
+
+
+def test_entities_that_multiply_are_refused():
+    entities = "".join(f'<!ENTITY e{level + 1} "{f"&e{level};" * 10}">' for level in range(8))
+    doctype = f'<!DOCTYPE PubmedArticle [<!ENTITY e0 "ha">{entities}]>'
+    with pytest.raises(RecordError, match="damaged"):
+        parse_records(f"{doctype}{article(1, title='&e8;')}".encode())
