@@ -4,10 +4,12 @@ Every transaction that changes one of those ends here, so the database never sho
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from datetime import datetime
 from typing import NamedTuple
 
 import pyarrow.compute as pc
+from threadpoolctl import threadpool_limits
 
 from pubharvest_core.attribution.evidence import Paper
 from pubharvest_core.attribution.model import MODEL, Model
@@ -90,7 +92,8 @@ def update_credit(connection: Connection) -> None:
     for people, all_pmids in _batches(due, subjects, _RECORDS_READ_AT_ONCE // share):
         stored = read_records(connection, all_pmids, with_papers=with_papers)
         for batch, pmids in _batches(people, subjects, _RECORDS_AT_ONCE // share):
-            with paused_garbage_collection():
+            # Attribution multiplies many small matrices, for which more threads only wait on one another.
+            with paused_garbage_collection(), threadpool_limits(1, "blas") if with_papers else nullcontext():
                 own = stored.filter(pc.is_in(stored["pmid"], pmid_table(pmids)["pmid"])).combine_chunks()
                 slim = set(own["pmid"].filter(own["is_slim"]).to_pylist()) if with_papers else set()
                 material = _Material(*records_and_papers(own), slim, absent, rules, model)
