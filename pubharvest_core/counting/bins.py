@@ -44,8 +44,14 @@ class BinTable:
         self._is_built_in = rules is None
         self._by_name = {_key(rule.publication_type): rule for rule in (BUILT_IN_RULES if rules is None else rules)}
         self._by_current_name = {_current(key): rule for key, rule in reversed(self._by_name.items())}
+        self._binnings: dict[tuple[str, ...], Binning] = {}  # millions of papers have a few thousand lists of types
 
     def bin_of(self, types: Iterable[str]) -> Binning:
+        if (listed := tuple(types)) not in self._binnings:
+            self._binnings[listed] = self._binning(listed)
+        return self._binnings[listed]
+
+    def _binning(self, types: Iterable[str]) -> Binning:
         # MEDLINE text sorts the types and recent XML does not; the answer must not depend on the format.
         ordered = sorted(types, key=_key)
         listed = [(name, rule) for name in ordered if (rule := self._rule(name))]

@@ -45,7 +45,7 @@ def judge_hits(
     decided = {decision.pmid: decision for decision in decisions}
     pmids = sorted({*hits, *(pmid for pmid, decision in decided.items() if decision.include)})
     matched = {
-        pmid: _matching_authors(records[pmid], names)
+        pmid: names.bearers(records[pmid].authors)
         if attributed is None
         else _attributed_authors(records[pmid], attributed.get(pmid))
         for pmid in pmids
@@ -148,10 +148,6 @@ def _included_position(decision: Decision, record: Record, matched_position: int
     else:
         return position
     raise InputError(f"decisions.csv includes PMID {record.pmid}, but {problem}.")
-
-
-def _matching_authors(record: Record, names: Names) -> list[Contributor]:
-    return [author for author in record.authors if author.position and names.matches(author)]
 
 
 def _attributed_authors(record: Record, hit: Hit | None) -> list[Contributor]:

@@ -10,6 +10,7 @@ forename is Yi, while `Zhuo, YI` and `zhuo yi` have the initials YI.
 import functools
 import re
 from collections.abc import Iterable
+from itertools import accumulate
 
 from pubharvest_core.attribution.names import SUFFIXES
 from pubharvest_core.folding import fold, words
@@ -34,6 +35,13 @@ class Names:
         self._initialled = frozenset(key for name in typed if not has_forename(name) for key in name_keys(name))
         self._spelled_out = frozenset(_forename_key(name) for name in typed if has_forename(name))
         self.words = frozenset(word for variant in typed for word in words(variant))
+        # However a name is read, its surname is its first few words.
+        self._surnames = {start for variant in typed for start in accumulate(words(variant), initial="")}
+
+    def bearers(self, authors: Iterable[Contributor]) -> list[Contributor]:
+        """The counted authors who match. Nearly all are ruled out by their surname, which is the quicker test."""
+        surnames = self._surnames
+        return [one for one in authors if _surname(one.last_name) in surnames and one.position and self.matches(one)]
 
     def matches(self, author: Contributor) -> bool:
         keys = author_keys(author.last_name, author.initials, author.suffix)
@@ -115,6 +123,11 @@ def _split(parts: list[str], surname_length: int | None) -> tuple[str, str]:
         while surname_length > 1 and len(parts[surname_length]) == 1 == len(parts[surname_length - 1]):
             surname_length -= 1
     return "".join(parts[:surname_length]), "".join(parts[surname_length:])
+
+
+@functools.lru_cache(maxsize=200_000)
+def _surname(last_name: str | None) -> str:
+    return "".join(words(last_name or ""))
 
 
 @functools.lru_cache(maxsize=200_000)

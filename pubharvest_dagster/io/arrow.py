@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import repeat
 from typing import Any, TypeVar
 
 import pyarrow as pa
@@ -58,10 +59,17 @@ def gathered(parts: Iterable[pa.Table | pa.RecordBatch], rows: int, size: float 
 def from_arrow(table: pa.Table | pa.RecordBatch, row: Callable[..., Row]) -> list[Row]:
     """Rows from those of the row's columns that the table has; the others take their defaults."""
     assert isinstance(row, type)
-    present = [column for column in columns_of(row) if column.name in table.column_names]
-    names = [column.name for column in present]
-    values = [_python_values(table[column.name], column.type) for column in present]
-    return [row(**dict(zip(names, fields, strict=True))) for fields in zip(*values, strict=True)]
+    present, defaults = set(table.column_names), row._field_defaults  # type: ignore[attr-defined]
+    fields = [
+        _python_values(table[name], declared) if name in present else [defaults[name]] * len(table)
+        for name, declared, *_ in columns_of(row)
+    ]
+    return _rows(row, fields)
+
+
+def _rows(row: type, fields: list[list[Any]]) -> list[Any]:
+    """A NamedTuple's own constructors are written in Python, and take several times as long."""
+    return list(map(tuple.__new__, repeat(row), zip(*fields, strict=True)))
 
 
 def _python_values(array: pa.Array | pa.ChunkedArray, declared: Any) -> list[Any]:
@@ -76,8 +84,7 @@ def _python_values(array: pa.Array | pa.ChunkedArray, declared: Any) -> list[Any
         items = _python_values(array.flatten(), item)
         ends = array.value_lengths().fill_null(0).to_numpy().cumsum().tolist()
         return [tuple(items[start:end]) for start, end in zip([0, *ends], ends, strict=False)]
-    fields = [_python_values(array.field(field.name), field.type) for field in columns_of(declared)]
-    structs = list(map(declared._make, zip(*fields, strict=True)))
+    structs = _rows(declared, [_python_values(array.field(name), kind) for name, kind, *_ in columns_of(declared)])
     if array.null_count:
         return [struct if valid else None for struct, valid in zip(structs, array.is_valid().to_pylist(), strict=True)]
     return structs

@@ -38,6 +38,7 @@ def listed(surname, initials=None, suffix=None):
 )
 def test_these_match(typed, author):
     assert Names([typed]).matches(listed(*author))
+    assert Names([typed]).bearers([listed("Other", "A"), listed(*author)]) == [listed(*author)]
 
 
 @pytest.mark.parametrize(
@@ -79,4 +80,6 @@ def test_these_do_not(typed, author):
     ],
 )
 def test_a_forename_after_a_comma_is_not_initials(typed, forename, initials, expected):
-    assert Names([typed]).matches(Contributor(1, "", "Zhuo", forename, initials, None)) is expected
+    author = Contributor(1, "", "Zhuo", forename, initials, None)
+    assert Names([typed]).matches(author) is expected
+    assert bool(Names([typed]).bearers([author])) is expected
