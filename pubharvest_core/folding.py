@@ -1,5 +1,6 @@
 """Text reduced to what matters in a comparison: no case, no diacritics, no punctuation."""
 
+import functools
 import re
 import unicodedata
 
@@ -23,6 +24,7 @@ PLAIN_LETTERS = {
     "ʹ": "'",
 }
 _TO_PLAIN = str.maketrans(PLAIN_LETTERS)
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -30,7 +32,12 @@ def fold(text: str) -> str:
     """`Müller-Løw` becomes `muller-low`."""
     if text.isascii():
         return text.lower()
-    decomposed = unicodedata.normalize("NFD", text.lower())
+    return _NOT_ASCII.sub(lambda run: _plain(run[0]), text.lower())
+
+
+@functools.lru_cache(maxsize=10_000)
+def _plain(letters: str) -> str:
+    decomposed = unicodedata.normalize("NFD", letters)
     return "".join(char for char in decomposed if not unicodedata.category(char).startswith("M")).translate(_TO_PLAIN)
 
 
