@@ -6,7 +6,6 @@ import hashlib
 import os
 import random
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -32,6 +31,11 @@ LABEL_NOISE = 0.005
 # Here one oncologist's 200 editorials are labelled as three people's, one for each employer. The block is scored like
 # any other, but is not learned from.
 MISLABELLED = "markman m"
+# Features of hits that only earlier models weigh. The constant would learn how many of the labelled hits are right,
+# which says nothing of a real name, and the rest add nothing to the present features.
+RETIRED = ("constant", "chain_from_anchor", "mean_link_to_likely_hits", "in_excluded_group")
+# A career with more papers than this weighs no more in the fit of the hits' weights.
+_FULL_CAREER = 30
 _INSTITUTION = re.compile(r"[^,;.]*(?:Univ|Hosp|Institut|College|Cent(?:er|re))[^,;.]*")
 
 
@@ -77,7 +81,7 @@ def link_examples(case: Case, share: float) -> Examples:
     return Examples(case.fold, {name: v[is_kept] for name, v in features.items()}, is_same[is_kept], weight[is_kept])
 
 
-_UNFITTED = Model("", defaultdict(float, constant=-9), {})
+_UNFITTED = Model("", {"constant": -9}, {})
 
 
 def hit_examples(case: Case, model: Model) -> Iterator[Examples]:
@@ -97,8 +101,8 @@ def hit_examples(case: Case, model: Model) -> Iterator[Examples]:
             continue
         label = np.array([case.labels.get(mention.paper.pmid, -1) for mention in inquiry.mentions], int)
         label[list(inquiry.grounds)] = -1
-        features = {name: values[label >= 0] for name, values in inquiry.features().items()}
-        weight = np.full((label >= 0).sum(), min(1, 10 / len(theirs)) / len(scenes))
+        features = {name: values[label >= 0] for name, values in inquiry.features().items() if name not in RETIRED}
+        weight = np.full((label >= 0).sum(), min(1, _FULL_CAREER / len(theirs)) / len(scenes))
         yield Examples(case.fold, features, label[label >= 0], weight)
 
 

@@ -78,7 +78,7 @@ def rarity_table(cases: list[Case]) -> str:
                 papers.setdefault(paper.pmid, (paper, case.block, bearers[0].author))
     for paper, block, author in papers.values():
         mention = mention_of(paper, Bearer(author, Surname.SAME, ()))
-        for trait in (Trait.PLACE, Trait.WORD, Trait.SUBJECT, Trait.JOURNAL):
+        for trait in (Trait.PLACE, Trait.WORD, Trait.SUBJECT, Trait.JOURNAL, Trait.TOPIC):
             seen[trait] |= {(term, block) for term in mention.terms_of(trait)}
         for other in paper.authors:
             if other.last_name and (paper.pmid, other.position) not in labelled:

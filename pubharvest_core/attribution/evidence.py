@@ -13,6 +13,7 @@ from pubharvest_core.records.model import Contributor, Record
 
 _EMAIL = re.compile(r"[\w.+-]+@[\w-]+(?:\.[\w-]+)+")
 _GRANT_NUMBER = re.compile(r"[0-9]{4,}")
+_YEARS = frozenset(map(str, range(1900, 2100)))
 _WORD = re.compile(r"[a-z0-9]{2,}")
 # The first seven letters stand for a word, so that `receptor` meets `receptors`.
 _STEM = re.compile(r"([a-z][a-z0-9]{2,6})[a-z0-9]*")
@@ -77,6 +78,8 @@ class Trait(StrEnum):
     JOURNAL = "journal"
     GRANT = "grant"
     REFERENCE = "reference"
+    # The words of the title, keywords, headings, journal and department as one set, so that each can meet the others.
+    TOPIC = "topic"
 
 
 class Mention(NamedTuple):
@@ -109,15 +112,17 @@ def mention_of(paper: Paper, bearer: Bearer) -> Mention:
         for other in _nearby(paper.authors, number)
         if other.last_name and other is not author
     ]
+    stems = frozenset(_STEM.findall(fold(" ".join([paper.title or "", *paper.keywords]))))
     terms = (
         frozenset(coauthors),
         place_words(address),
         frozenset(_EMAIL.findall(affiliation.lower())) if "@" in affiliation else _NOTHING,
-        frozenset(_STEM.findall(fold(" ".join([paper.title or "", *paper.keywords])))),
+        stems,
         frozenset(paper.descriptors),
         frozenset([paper.journal]) if paper.journal else _NOTHING,
         _grant_numbers(paper.grant_ids) if paper.grant_ids else _NOTHING,
         frozenset(paper.cited_pmids),
+        stems.union(*map(_stems, (*paper.descriptors, paper.journal or "", affiliation.partition(",")[0]))),
     )
     return Mention(paper, author, bearer.surname, bearer.forename, plain_suffix(author.suffix), affiliation, terms)
 
@@ -140,10 +145,15 @@ def place_words(address: str) -> frozenset[str]:
     return frozenset(_WORD.findall(text))
 
 
+@functools.lru_cache(maxsize=50_000)
+def _stems(phrase: str) -> frozenset[str]:
+    return frozenset(_STEM.findall(fold(phrase)))
+
+
 def _grant_numbers(grant_ids: Sequence[str]) -> frozenset[str]:
     """`R01 GM092893` and `GM-92893` are one grant. A year is no grant's number."""
     numbers = _GRANT_NUMBER.findall(" ".join(grant_ids))
-    return frozenset(number.lstrip("0") for number in numbers if not re.fullmatch("(19|20)..", number))
+    return frozenset([number.lstrip("0") for number in numbers if number not in _YEARS])
 
 
 def _nearby(authors: Sequence[Contributor], number: int) -> Sequence[Contributor]:

@@ -21,8 +21,17 @@ def probability(odds: Numbers) -> Numbers:
 
 def best_of(links: Links, is_source: Numbers) -> Numbers:
     """For each mention, its best link to any of the sources."""
-    best, is_used = np.full(len(is_source), UNLINKED, np.float32), is_source[links.source]
-    np.maximum.at(best, links.to[is_used], links.odds[is_used])
+    return _best_step(links, is_source, np.full(len(is_source), np.inf, np.float32))
+
+
+def _best_step(links: Links, is_source: Numbers, limit: Numbers) -> Numbers:
+    """As `best_of`, with no link counting for more than its source's `limit`."""
+    best: Numbers
+    if links.table is not None:
+        best = np.minimum(links.table[is_source], limit[is_source, None]).max(0, initial=UNLINKED)
+    else:
+        best, is_used = np.full(len(is_source), UNLINKED, np.float32), is_source[links.source]
+        np.maximum.at(best, links.to[is_used], np.minimum(links.odds[is_used], limit[links.source[is_used]]))
     return best
 
 
@@ -33,11 +42,23 @@ def chains(links: Links, is_start: Numbers, is_closed: Numbers) -> Numbers:
     for _ in range(_LONGEST_CHAIN):
         if not is_new.any():
             break
-        is_used = is_new[links.source]
-        longer = reach.copy()
-        np.maximum.at(longer, links.to[is_used], np.minimum(reach[links.source[is_used]], links.odds[is_used]))
+        longer = np.maximum(reach, _best_step(links, is_new, reach))
         reach, is_new = longer, (longer > reach) & ~is_closed
     return reach
+
+
+def shares_group(group: Numbers, members: Numbers | list[int]) -> Numbers:
+    """For each mention, whether its group has any of the members."""
+    has_member = np.zeros(len(group), bool)
+    has_member[group[members]] = True
+    found: Numbers = has_member[group]
+    return found
+
+
+def group_means(group: Numbers, values: Numbers) -> Numbers:
+    """For each mention, the mean value in its group."""
+    means: Numbers = np.bincount(group, values)[group] / np.bincount(group)[group]
+    return means
 
 
 def groups_of(
@@ -54,10 +75,9 @@ def groups_of(
     members = _Members(block, side, group)
     if links.table is not None and start is None:
         # The first round is the costliest, and in a square it can be read off.
-        table = np.where(np.eye(size, dtype=bool), -np.inf, links.table)
-        best = probability(table.max(1))
+        best = probability(links.table.max(1))
         suitors = np.argsort(-best, kind="stable")[: (best >= thresholds[0]).sum()]
-        members.join(suitors.tolist(), table.argmax(1)[suitors].tolist())
+        members.join(suitors.tolist(), links.table.argmax(1)[suitors].tolist())
         group = members.roots()
     is_useful = links.odds > _NEGLIGIBLE
     # From here on a link leads from a mention to a group, and only the best such link is kept.
@@ -107,8 +127,9 @@ class _Members:
         for suitor, chosen in zip(ones, others, strict=True):
             if suitor in settled:
                 continue
-            one, other = sorted((self._root(suitor), self._root(chosen)))
+            one, other = self._root(suitor), self._root(chosen)
             if one != other:
+                one, other = min(one, other), max(one, other)
                 if self._conflict(one, other):
                     continue
                 self._parent[other], has_joined = one, True
@@ -119,7 +140,10 @@ class _Members:
         return has_joined
 
     def roots(self) -> Numbers:
-        return np.array([self._root(member) for member in range(len(self._parent))])
+        roots = np.array(self._parent)
+        while ((above := roots[roots]) != roots).any():
+            roots = above
+        return roots
 
     def _root(self, member: int) -> int:
         while (parent := self._parent[member]) != member:

@@ -22,6 +22,9 @@ _WINDOW, _PARTNERS = 2, 8
 _PAIRS_AT_ONCE = 10_000
 # The labelled records have no ORCID iDs, so these log odds are set, not fitted. Some people hold two iDs.
 _SAME_ORCID, _OTHER_ORCID, _OTHER_SUFFIX = 12.0, -6.0, -4.0
+# `TOPIC` covers these, so they are compared only for an earlier model that weighs them.
+_RETIRED = (Trait.WORD, Trait.SUBJECT, Trait.JOURNAL)
+_WITH_SIMILARITY = (Trait.COAUTHOR, Trait.PLACE, Trait.WORD, Trait.SUBJECT, Trait.TOPIC)
 
 
 class Links(NamedTuple):
@@ -30,7 +33,7 @@ class Links(NamedTuple):
     source: Numbers
     to: Numbers
     odds: Numbers
-    table: Numbers | None = None  # the odds as a square, where all pairs were compared
+    table: Numbers | None = None  # the odds as a square, where all pairs were compared, with -inf on the diagonal
 
 
 class _Terms:
@@ -42,13 +45,15 @@ class _Terms:
         firsts: dict[Any, int] = {}
         term = np.fromiter(map(firsts.setdefault, chain.from_iterable(sets), count()), np.int64, counts.sum())
         holder = np.repeat(np.arange(self.size), counts)
-        weight = np.zeros(len(term), np.float32)
+        rarity = np.zeros(len(term), np.float32)
+        rarity[np.fromiter(firsts.values(), np.int64)] = np.fromiter(rarities.of(trait, firsts), np.int8)
         # Squares, so that one rare term outweighs several common ones.
-        weight[term == np.arange(len(term))] = np.square(rarities.of(trait, firsts))
-        self.totals = np.bincount(holder, weight[term], self.size).astype(np.float32) / RAREST**2
+        self.totals = np.bincount(holder, np.square(rarity[term]), self.size).astype(np.float32) / RAREST**2
+        self.mean_commonness = np.bincount(holder, RAREST - rarity[term], self.size) / RAREST / np.maximum(counts, 1)
         is_shared = np.bincount(term, minlength=len(term)) > 1
         kept = is_shared[term]
-        self.holder, self.term, self.weight = holder[kept], (np.cumsum(is_shared) - 1)[term[kept]], weight[is_shared]
+        self.holder, self.term, self.rarity = holder[kept], (np.cumsum(is_shared) - 1)[term[kept]], rarity[is_shared]
+        self.weight = np.square(self.rarity)
 
     def shared(self, one: Numbers, other: Numbers) -> Numbers:
         """The weight of the terms that each pair shares, where the rarest term weighs 1."""
@@ -56,8 +61,8 @@ class _Terms:
             return np.zeros(len(one), np.float32)
         if self.size <= ALL_PAIRS:
             holds = np.zeros((self.size, len(self.weight)), np.float32)
-            holds[self.holder, self.term] = 1
-            total: Numbers = ((holds * self.weight) @ holds.T).take(one * self.size + other) / np.float32(RAREST**2)
+            holds[self.holder, self.term] = self.rarity[self.term]
+            total: Numbers = (holds @ holds.T).take(one * self.size + other) / np.float32(RAREST**2)
             return total
         # Each term of `other` is sought among those of `one`, which spans few mentions when the pairs are sorted.
         starts = self._starts
@@ -103,17 +108,23 @@ class Block:
         self.is_alone = np.array([len(mention.paper.authors) == 1 for mention in mentions])
         self.orcid = _numbered([mention.author.orcid for mention in mentions])
         self.suffix = _numbered([mention.suffix for mention in mentions])
-        columns = zip(*(mention.terms for mention in mentions), strict=True)
-        self._terms = {trait: _Terms(trait, sets, rarities) for trait, sets in zip(Trait, columns, strict=True)}
+        self._rarities = rarities
+        self._sets = dict(zip(Trait, zip(*(mention.terms for mention in mentions), strict=True), strict=True))
+        self._indexed: dict[Trait, _Terms] = {}
         places = {mention.paper.pmid: place for place, mention in enumerate(mentions)}
         pmids = frozenset(places)
         citations = [
             min(place, places[cited]) * self.size + max(place, places[cited])
-            for place, mention in enumerate(mentions)
-            for cited in mention.terms_of(Trait.REFERENCE).intersection(pmids)
+            for place, references in enumerate(self._sets[Trait.REFERENCE])
+            for cited in references & pmids
         ]
         # The last is no pair, and ends a search that finds nothing.
         self._citations = np.array([*sorted(citations), -1])
+
+    def _terms(self, trait: Trait) -> _Terms:
+        if trait not in self._indexed:
+            self._indexed[trait] = _Terms(trait, self._sets[trait], self._rarities)
+        return self._indexed[trait]
 
     def links(self, weights: Mapping[str, float], anchors: Sequence[int] = ()) -> Links:
         """In a large block, each mention is compared with its likely partners and with some of `anchors`."""
@@ -122,11 +133,11 @@ class Block:
             odds, to = self.odds(one, other, weights), np.concatenate([other, one])
             order = np.argsort(to, kind="stable")
             return Links(np.concatenate([one, other])[order], to[order], np.tile(odds, 2)[order])
-        one, other = np.triu_indices(self.size, 1)
-        table = np.zeros((self.size, self.size), np.float32)
+        to, source = np.nonzero(is_pair := ~np.eye(self.size, dtype=bool))
+        one, other = to[to < source], source[to < source]
+        table = np.full((self.size, self.size), -np.inf, np.float32)
         table[one, other] = table[other, one] = self._odds(one, other, weights)
-        to, source = np.nonzero(~np.eye(self.size, dtype=bool))
-        return Links(source, to, table[to, source], table)
+        return Links(source, to, table[is_pair], table)
 
     def odds(self, one: Numbers, other: Numbers, weights: Mapping[str, float]) -> Numbers:
         step = _PAIRS_AT_ONCE
@@ -135,34 +146,43 @@ class Block:
         )
 
     def _odds(self, one: Numbers, other: Numbers, weights: Mapping[str, float]) -> Numbers:
-        odds = weighted_sum(self.features(one, other), weights)
+        revived = [trait for trait in _RETIRED if f"{trait}_shared" in weights]
+        odds = weighted_sum(self.features(one, other, revived), weights)
         for values, same, different in ((self.orcid, _SAME_ORCID, _OTHER_ORCID), (self.suffix, 0, _OTHER_SUFFIX)):
             if values.any():
                 a, b = values[one], values[other]
                 odds += np.where((a > 0) & (b > 0), np.where(a == b, same, different), 0)
         return odds
 
-    def features(self, one: Numbers, other: Numbers) -> Features:
-        """What the link model weighs. A trait that either mention lacks adds nothing."""
+    def features(self, one: Numbers, other: Numbers, revived: Sequence[Trait] = ()) -> Features:
+        """What the link model weighs, with any `revived` traits. A trait that either mention lacks adds nothing."""
         features = self._name_features(one, other)
-        for trait, terms in self._terms.items():
+        for trait in Trait:
+            if trait in _RETIRED and trait not in revived:
+                continue
+            terms = self._terms(trait)
             shared = terms.shared(one, other)
             features[f"{trait}_shared"] = np.log1p(shared)
-            if trait in (Trait.COAUTHOR, Trait.PLACE, Trait.WORD, Trait.SUBJECT):
+            if trait in _WITH_SIMILARITY:
                 size = np.sqrt(terms.totals[one] * terms.totals[other])
                 cosine = shared / np.maximum(size, 0.01)
                 # Most addresses share a country or `Department`, so there a slight likeness says little.
                 features[f"{trait}_similarity"] = cosine if trait == Trait.PLACE else np.sqrt(cosine)
                 if trait in (Trait.PLACE, Trait.SUBJECT):
                     features[f"{trait}_compared"] = size > 0
-        gap = np.nan_to_num(np.abs(self.year[one] - self.year[other]), nan=5)
+        gap = np.abs(self.year[one] - self.year[other])
+        gap[np.isnan(gap)] = 5
+        years_apart = np.log1p(gap)
         own_places = self.has_own_place[one] & self.has_own_place[other]
+        # Where the co-authors have common surnames, the person is likely to have namesakes too.
+        crowding = self._terms(Trait.COAUTHOR).mean_commonness.astype(np.float32)
         features |= {
+            "common_coauthors": (crowding[one] + crowding[other]) / 2,
             "own_place_compared": own_places,
             "own_place_similarity": own_places * features["place_similarity"],
             "own_place_compared_and_first_same": own_places & features["first_same"],
-            "place_compared_years_apart": features["place_compared"] * np.log1p(gap),
-            "years_apart": np.log1p(gap),
+            "place_compared_years_apart": features["place_compared"] * years_apart,
+            "years_apart": years_apart,
             "decades_over_two_apart": np.maximum(gap - 20, 0) / 10,
             "sole_author": self.is_alone[one] | self.is_alone[other],
         }
@@ -179,11 +199,12 @@ class Block:
         else:
             used, place = np.unique(keys, return_inverse=True)
         agreements = [compare(self.forenames[key // forms], self.forenames[key % forms]) for key in used.tolist()]
-        first, middle = np.array(agreements, np.int8).reshape(-1, 2).T[:, place]
+        first, middle = np.fromiter(chain.from_iterable(agreements), np.int64).reshape(-1, 2).T.take(place, axis=1)
         # The weights are measured from two agreeing initials with no middle names.
         same, common = first >= First.VARIANT, np.float32(self.surname_commonness)
         return {
             "constant": np.ones(len(one), np.float32),
+            "listed_surname": np.full(len(one), common > 0),
             "common_surname": np.full(len(one), common),
             "first_same": same,
             "first_same_and_common": same * (self.forename_commonness[one] + self.forename_commonness[other]) / 2,
@@ -202,10 +223,11 @@ class Block:
         by_year = np.argsort(np.argsort(self.year, kind="stable"))
         by_name = np.argsort(np.argsort(self.forename * self.size + by_year))
         keys, worths = [], []
-        for trait, terms in self._terms.items():
+        # No weight governs this choice of pairs, so a new trait must stay out of it, or earlier models would change.
+        for trait in (trait for trait in Trait if trait != Trait.TOPIC):
             # Namesakes share common words too, so those are matched among bearers of one forename.
             for rank in (by_name, by_year) if trait in (Trait.COAUTHOR, Trait.PLACE, Trait.EMAIL) else (by_name,):
-                for one, other, worth in terms.neighbours(rank):
+                for one, other, worth in self._terms(trait).neighbours(rank):
                     keys.append(self._keys(one, other))
                     worths.append(worth.astype(np.float32))
         pairs, worth = reduced(np.add, np.concatenate(keys), np.concatenate(worths))
@@ -224,10 +246,14 @@ class Block:
 
 
 def weighted_sum(features: Features, weights: Mapping[str, float]) -> Numbers:
-    """Rounded, so that the last bits of a processor's logarithm do not break a tie."""
+    """A feature that the model does not list weighs nothing.
+
+    Rounded, so that the last bits of a processor's logarithm do not break a tie.
+    """
     total = np.zeros(len(features["constant"]), np.float32)
     for name, values in features.items():
-        total += values * np.float32(weights[name])
+        if weight := weights.get(name):
+            total += values * np.float32(weight)
     return total.round(3)
 
 

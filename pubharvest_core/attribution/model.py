@@ -10,7 +10,7 @@ import numpy as np
 from pubharvest_core.attribution import weights
 from pubharvest_core.attribution.evidence import Mention, Paper, Profile, Trait, mention_of, place_words, plain_suffix
 from pubharvest_core.attribution.forenames import First, Forename, Middle, compare, forename_of, is_spelled_out
-from pubharvest_core.attribution.graph import best_of, chains, groups_of, probability
+from pubharvest_core.attribution.graph import best_of, chains, group_means, groups_of, probability, shares_group
 from pubharvest_core.attribution.links import Block, Features, Numbers, spread, weighted_sum
 from pubharvest_core.attribution.names import Bearer, NameMatcher, Surname
 from pubharvest_core.attribution.rarity import RARITIES, SURNAME, Rarities
@@ -30,6 +30,8 @@ _REMOTE_NAME = -3.0
 # Yi Wang and Yan Wang of one laboratory share everything else, so another forename is at most a question for review.
 _OTHER_FORENAME = 0.4
 _DRIFT_YEARS = 8
+# The labelled careers seldom run side by side for longer, so further years add nothing.
+_LONGEST_OVERLAP = 10
 _CLIP = 6.0
 
 
@@ -138,7 +140,7 @@ class Inquiry:
         if self.is_anchor.any() and not self.profile.affiliations:
             return False
         (self.careers,) = groups_of(self.block, self.links, self._side, (_CAREER,), self.groups)
-        is_open = ~np.isin(self.careers, self.careers[self.is_rival]) & ~self.is_remote & (self.first != First.NEAR)
+        is_open = ~shares_group(self.careers, self.is_rival) & ~self.is_remote & (self.first != First.NEAR)
         undecided: list[int] = []
         before = len(self.grounds)
         for affiliation in self.profile.affiliations:
@@ -161,7 +163,7 @@ class Inquiry:
     def _fitting_careers(self, fits: Numbers) -> list[int]:
         """The most central fitting mention of each career that has one, the largest career first."""
         # A career that spells out the person's forename beats one that only has the initial.
-        is_named = np.isin(self.careers, self.careers[self.first >= First.VARIANT])
+        is_named = shares_group(self.careers, self.first >= First.VARIANT)
         fits = fits & is_named if (fits & is_named).any() else fits
         sizes = np.bincount(self.careers, minlength=self.size)[self.careers]
         if fits.any() and sizes[fits].max() >= _ESTABLISHED:
@@ -180,25 +182,44 @@ class Inquiry:
         """What the hit model weighs. There must be an anchor."""
         links, groups, is_free = self.links, self.groups, ~self.is_rival
         is_excluded = self._where([Ground.EXCLUDED])
-        in_core = np.isin(groups, groups[self.is_anchor])
+        in_core = shares_group(groups, self.is_anchor)
         chain = chains(links, self.is_anchor, self.is_rival)
         rival_chain = chains(links, self.is_rival & ~is_excluded, self.is_anchor)
         to_anchor, to_excluded, to_core = (best_of(links, ends) for ends in (self.is_anchor, is_excluded, in_core))
-        mean_to_core = np.bincount(groups, to_core.clip(-_CLIP, _CLIP))[groups] / np.bincount(groups)[groups]
+        mean_link = self._mean_link(is_free * probability(chain))
         return {
             "constant": np.ones(self.size),
             "is_rival": self.is_rival,
             "link_to_anchor": to_anchor.clip(-2, _CLIP),
             "chain_from_anchor": chain.clip(-_CLIP, _CLIP),
-            "mean_link_to_likely_hits": self._mean_link(is_free * probability(chain)),
+            "mean_link_to_likely_hits": mean_link,
+            "groups_mean_link_to_likely_hits": group_means(groups, mean_link),
             "in_anchors_group": in_core,
-            "groups_link_to_anchors_group": ~in_core * mean_to_core,
+            "groups_link_to_anchors_group": ~in_core * group_means(groups, to_core.clip(-_CLIP, _CLIP)),
+            "years_as_a_separate_career": self._separate_years(),
             # Only the rival's lead counts: in a large block some rival is always linked to the person by chance.
             "rivals_chain_is_stronger": is_free * (rival_chain.clip(0, _CLIP) - chain.clip(0, _CLIP)).clip(0),
-            "in_excluded_group": np.isin(groups, groups[is_excluded]),
+            "in_excluded_group": shares_group(groups, is_excluded),
             "chain_from_excluded": (is_free & ~in_core) * chains(links, is_excluded, in_core).clip(0, _CLIP),
             "link_to_excluded_is_stronger": (is_free & (to_excluded > 0)) * (to_excluded - to_anchor).clip(0, _CLIP),
+            "link_to_excluded": is_free * to_excluded.clip(0, _CLIP),
         }
+
+    def _separate_years(self) -> Numbers:
+        """Grows with the years for which a close group runs beside the anchors' without strong links to it.
+
+        Someone who moves leaves two groups, one after the other. Two groups in the same years are likelier two people.
+        """
+        close, year = self.close_groups, self.block.year
+        is_ours = shares_group(close, self.is_anchor)
+        first, last = np.full((2, self.size), np.nan, np.float32)
+        np.fmin.at(first, close, year)
+        np.fmax.at(last, close, year)
+        start, end = np.fmin.reduce(year[is_ours]), np.fmax.reduce(year[is_ours])
+        overlap = np.nan_to_num(np.minimum(last, end) - np.maximum(first, start)).clip(0, _LONGEST_OVERLAP)
+        link = group_means(close, best_of(self.links, is_ours).clip(-_CLIP, _CLIP))
+        years: Numbers = ~is_ours * np.log1p(overlap[close]) * probability(-link)
+        return years
 
     def _mean_link(self, likelihood: Numbers) -> Numbers:
         """A career drifts, so the likely hits of about the same years weigh most."""
@@ -220,7 +241,7 @@ class Inquiry:
             chances = probability(odds.astype(float)).clip(0.001, most)
         else:
             # Each of the careers is as likely as the next, and none counts.
-            chances = np.where(np.isin(self.careers, self.careers[self.choices]), 1 / (len(self.choices) + 1), 0.001)
+            chances = np.where(shares_group(self.careers, self.choices), 1 / (len(self.choices) + 1), 0.001)
         for place, ground in self.grounds.items():
             if ground in _PRESUMED:
                 # The paper that stands for a career is no more doubtful than the papers that it vouches for.

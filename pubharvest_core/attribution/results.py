@@ -1,5 +1,6 @@
 """What attribution tells the rest of the product: probabilities, reasons, groups, questions and a range."""
 
+import heapq
 import math
 import textwrap
 from collections import Counter, defaultdict
@@ -11,6 +12,7 @@ import numpy as np
 
 from pubharvest_core.attribution.evidence import Mention, Paper, Profile, Trait, coauthor_key
 from pubharvest_core.attribution.forenames import First, Middle
+from pubharvest_core.attribution.graph import probability
 from pubharvest_core.attribution.links import Numbers
 from pubharvest_core.attribution.model import AGAINST, FOR, MODEL, Ground, Inquiry, Model
 from pubharvest_core.attribution.names import Surname
@@ -23,6 +25,8 @@ from pubharvest_core.records.model import Contributor
 # A hit is doubtful if its verdict is wrong with this probability or more.
 DOUBT = 0.05
 _LEAST_ASKED = 0.01
+# Over a link with these log odds, an answer settles half of the other hit's doubt.
+_CARRYING_LINK = 3.0
 _SHOWN = 5
 _ADDRESS_WIDTH = 70
 # Terms that are less rare than this are not worth naming as a reason.
@@ -135,32 +139,32 @@ class Attribution:
     def questions(self) -> list[int]:
         """The PMIDs to review, those whose answers settle the most first.
 
-        An answer carries over to its group, so each group that is expected to hold errors is asked about once, in the
-        order of those errors. The other doubtful hits follow.
+        An answer settles its own hit's doubt, and carries over to closely linked hits with the same verdict. So each
+        question is the one that settles the most of the doubt that the earlier ones leave. Every doubtful hit is asked.
         """
         if self.choices or not self.hits:
             return list(self.choices)
-        inquiry, hits = self._inquiry, list(self.hits.values())
+        links, hits, is_credited = self._inquiry.links, list(self.hits.values()), self._chances >= 0.5
         doubt = np.minimum(self._chances, 1 - self._chances).round(3)
         doubt[doubt < _LEAST_ASKED] = 0
-        part = inquiry.groups * 2 + (self._chances >= 0.5)
-        close = inquiry.close_groups * 2 + (self._chances >= 0.5)
-        settled = np.bincount(close, doubt)[close].round(3)
-        places = np.lexsort((-inquiry.centrality, -doubt, -settled))
-        places = places[doubt[places] > 0]
-        # What the first answer about a group settles includes a share of the group's other parts.
-        worth, asked_parts, asked_close = {}, set(), set()
-        others = np.bincount(part, doubt)[part] - settled
-        for place in places.tolist():
-            if close[place] not in asked_close:
-                worth[place] = (
-                    settled[place] + others[place] / 2 if part[place] not in asked_parts else settled[place] / 2
-                )
-            elif hits[place].is_doubtful:
-                worth[place] = doubt[place] - 1
-            asked_parts.add(part[place])
-            asked_close.add(close[place])
-        return [hits[place].pmid for place in sorted(worth, key=lambda place: -round(worth[place], 3))]
+        is_used = (doubt > 0)[links.source] & (is_credited[links.source] == is_credited[links.to])
+        to, source, carry = links.to[is_used], links.source[is_used], probability(links.odds[is_used] - _CARRYING_LINK)
+        starts = np.searchsorted(to, np.arange(len(hits) + 1))
+        # A question's worth only falls, so it need be worked out again only when it comes to the head of the queue.
+        queue, asked = [(-math.inf, place) for place in doubt.nonzero()[0].tolist()], []
+        while queue:
+            _, place = heapq.heappop(queue)
+            if doubt[place] < _LEAST_ASKED and not hits[place].is_doubtful:
+                continue
+            span = slice(starts[place], starts[place + 1])
+            entry = -round(float(doubt[place] + carry[span] @ doubt[source[span]]), 3), place
+            if queue and entry > queue[0]:
+                heapq.heappush(queue, entry)
+            else:
+                asked.append(hits[place].pmid)
+                doubt[source[span]] *= 1 - carry[span]
+                doubt[place] = 0
+        return asked
 
     def count_range(self, eligible: Collection[int] | None = None) -> tuple[int, int]:
         """A range that holds the true count about nine times in ten, and always the credited count.
@@ -193,15 +197,16 @@ class Attribution:
     def _group(self, hits: list[Hit]) -> Group:
         papers = [self._inquiry.mentions[self._places[hit.pmid]].paper for hit in hits]
         years = [paper.year for paper in papers if paper.year]
-        coauthors = (
+        coauthors = [
             author.name
             for hit, paper in zip(hits, papers, strict=True)
             for author in paper.authors
             if author.last_name and author is not hit.author
-        )
+        ]
         subjects = Counter(chain.from_iterable(paper.descriptors or paper.keywords for paper in papers))
         # Weighted by rarity, or `Humans` would head every list.
-        weights = dict(zip(subjects, RARITIES.of(Trait.SUBJECT, subjects), strict=True))
+        rarities = zip(subjects.items(), RARITIES.of(Trait.SUBJECT, subjects), strict=True)
+        ranked = sorted([(-count * rarity**2, name) for (name, count), rarity in rarities])
         return Group(
             tuple(hit.pmid for hit in hits),
             round(sum(hit.probability for hit in hits) / len(hits), 3),
@@ -211,7 +216,7 @@ class Attribution:
             _commonest(hit.author.fore_name or hit.author.initials for hit in hits),
             _commonest(hit.affiliation for hit in hits),
             _commonest(coauthors),
-            tuple(sorted(subjects, key=lambda name: (-subjects[name] * weights[name] ** 2, name))[:_SHOWN]),
+            tuple(name for _, name in ranked[:_SHOWN]),
             _commonest(paper.journal for paper in papers),
         )
 
@@ -266,7 +271,11 @@ def _cited(mention: Mention) -> str:
 
 
 def _commonest(values: Iterable[str | None]) -> tuple[str, ...]:
-    return tuple(value for value, _ in Counter(filter(None, values)).most_common(_SHOWN))
+    given = list(filter(None, values))
+    if len(set(given)) < len(given):  # in the many groups of one paper there is nothing to count
+        counts = Counter(given)
+        given = sorted(counts, key=counts.__getitem__, reverse=True)
+    return tuple(given[:_SHOWN])
 
 
 def _shared(one: Mention, other: Mention) -> Iterator[str]:

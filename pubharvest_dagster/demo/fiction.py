@@ -87,7 +87,7 @@ _ORE = Lab(
     "Mithril Foundry, Underhill Mines, Nibelheim",
     ("Troll Petrification", "Goblin Lung"),
     ("Marl", "Nickel"),
-    ("Acta Hypothet",),
+    ("Subterr Lett",),
     ("Digging into",),
 )
 

@@ -64,6 +64,20 @@ def test_one_weak_link_does_not_bring_in_a_career():
     assert credited(attribute([*BLOOD, stray, *ROCKS])) == OURS
 
 
+def test_a_group_elsewhere_is_likelier_a_namesake_in_the_same_years_than_after_them():
+    def chance(year):
+        return attribute([*BLOOD, *career(11, "Jane", "birds", year)]).hits[11].probability
+
+    assert chance(2010) < chance(2014)
+
+
+def test_a_title_meets_another_papers_headings():
+    def chance(title):
+        return attribute([*BLOOD, paper(9, "Jane", "birds", address="")._replace(title=title)]).hits[9].probability
+
+    assert chance("Leukemia") > chance("Feathers")
+
+
 def test_a_colleague_with_another_forename_is_not_credited():
     assert credited(attribute([*BLOOD, *career(11, "John", "blood")])) == OURS
 
