@@ -30,6 +30,8 @@ DELETE FROM credits WHERE setnb IN (
         UNION ALL SELECT search_id FROM searches SEMI JOIN new_searches USING (search_id) WHERE widened
     )
 );
+-- Someone who could not be credited has no verdicts by which a new copy of a record would make them due.
+DELETE FROM credits WHERE error IS NOT NULL AND setnb IN (SELECT setnb FROM roster SEMI JOIN new_searches USING (search_id));
 DELETE FROM searches WHERE search_id IN (SELECT search_id FROM new_searches);
 
 -- A new hit may be a record that was stored long ago for someone else. The next refresh must look back that far.
