@@ -1,4 +1,4 @@
-"""Harvests of 1,000 and 10,000 people from the mirror, and Dagster's bookkeeping beside its stock storage."""
+"""Harvests of 1,000 and 10,000 people from the mirror beside the first release, and Dagster's bookkeeping."""
 
 import csv
 import itertools
@@ -11,6 +11,7 @@ from pathlib import Path
 from dagster import DagsterInstance
 
 from benchmarks.corpus import Corpus, corpus
+from benchmarks.first_release import harvest_with_first_release
 from benchmarks.harness import PUBHARVEST, WORK, is_small_run, measure, print_figures
 from pubharvest_dagster.defs.build import build_definitions
 from pubharvest_dagster.defs.instance import open_instance
@@ -65,8 +66,10 @@ def main() -> None:
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     source = corpus(is_small_run(__doc__))
     people = source.people
-    studies = [new_study(f"roster-{size}", source, size) for size in (people // 10, people)]
+    studies = [new_study(f"roster-{count}", source, count) for count in (people // 10, people)]
     few, many = (measure(*PUBHARVEST, "--study", study.folder, "harvest") for study in studies)
+    first, first_size = harvest_with_first_release(source)
+    size = studies[1].database.stat().st_size
     large = (*PUBHARVEST, "--study", studies[1].folder)
     reports, status = measure(*large, "report"), measure(*large, "status")
     first_progress = seconds_to_first_progress(new_study("progress", source, people))
@@ -80,8 +83,10 @@ def main() -> None:
         [
             (f"{people // 10:,} people", f"{few.seconds:.0f} s, {few.all_processes_mb:.0f} MB", ""),
             (f"{people:,} people", f"{many}, {many.all_processes_mb:.0f} MB", "under 2 GB"),
-            ("the study's database", f"{studies[1].database.stat().st_size / 1e6:.0f} MB", ""),
             ("times as long", f"{many.seconds / few.seconds:.1f}", "at most 12"),
+            ("the same with the first release", f"{first}, {first.all_processes_mb:.0f} MB", ""),
+            ("share of its time", f"{many.seconds / first.seconds:.2f}", "at most a third"),
+            ("the study's database", f"{size / 1e6:.0f} MB, {size / first_size:.2f} of its", "at most a quarter"),
             ("first sign of progress", f"{first_progress:.1f} s", "seconds"),
             ("`pubharvest report`", f"{reports.seconds:.0f} s, {reports.all_processes_mb:.0f} MB", "seconds"),
             ("`pubharvest status`", f"{status.seconds:.2f} s", "under 1 s"),

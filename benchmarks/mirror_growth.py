@@ -21,6 +21,11 @@ def linked_mirror(source: Corpus, folder: Path) -> Path:
     return Path(shutil.copytree(source.loaded_study() / "mirror", folder, copy_function=os.link))
 
 
+def median_run(*command: object, status: int = 0) -> Measurement:
+    """For a command so short that one run says little."""
+    return sorted(measure(*command, status=status) for _ in range(7))[3]
+
+
 def tasks(source: Corpus, names: Corpus, slim: bool) -> dict[str, Measurement]:
     """The people are from the roster of `names`, whose surnames both mirrors have."""
     mirror = linked_mirror(source, WORK / "growth-mirror")
@@ -40,8 +45,8 @@ def tasks(source: Corpus, names: Corpus, slim: bool) -> dict[str, Measurement]:
     measure(*command, "mirror", "update", daily)
     taken["a refresh after one daily file"] = measure(*command, "harvest", "--refresh")
     if slim:
-        taken["`mirror search` for one name"] = measure(*command, "mirror", "search", newcomer[-1])
-        taken["start-up: a search that is refused"] = measure(*command, "mirror", "search", "a[nosuch]", status=2)
+        taken["`mirror search` for one name"] = median_run(*command, "mirror", "search", newcomer[-1])
+        taken["start-up: a search that is refused"] = median_run(*command, "mirror", "search", "a[nosuch]", status=2)
     return taken
 
 
