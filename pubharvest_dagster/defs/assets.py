@@ -337,7 +337,7 @@ def _harvest(step: Step, selection: Selection, events: PartitionEvents) -> Pubha
         events.log_attempts(people, {who.setnb for who in people if who.source_state != searched_in.get(who.setnb)})
 
     try:
-        harvest(step.study, step.store, source_of(step.study, progress), selection, progress, on_commit)
+        harvest(step.study, step.store, source_of(step.study, step.store, progress), selection, progress, on_commit)
     except DatabaseBusyError:
         raise
     except PubharvestError as error:

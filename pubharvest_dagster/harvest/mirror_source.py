@@ -19,18 +19,23 @@ from pubharvest_dagster.io.arrays import Numbers, among, ascending_set
 from pubharvest_dagster.io.progress import NOTE, Progress
 from pubharvest_dagster.mirror.search.roster import search_mirror
 from pubharvest_dagster.mirror.snapshot import NO_INDEX, Snapshot, open_snapshot
-from pubharvest_dagster.study.settings import Settings
+from pubharvest_dagster.study.database.results import Extent
 
 log = logging.getLogger(__name__)
 
 _IDENTITY = ["pmid", "version", "source_file", "loaded_at"]
-_SLIM_COLUMNS = [*BRIEF_FIELDS, "source_file", "loaded_at"]
+_BRIEF = [*BRIEF_FIELDS, "source_file", "loaded_at"]
+_COLUMNS = {
+    Extent.BRIEF: _BRIEF,
+    Extent.EVIDENCE: [*_BRIEF, "affiliations", "keywords", "references.pmid"],
+    Extent.WHOLE: None,
+}
 _SUGGEST_SLIM_RECORDS = 50_000
 
 
 class MirrorSource:
-    def __init__(self, folder: Path, settings: Settings, progress: Progress) -> None:
-        self._folder, self._max_hits, self._is_slim, self._progress = folder, settings.max_hits, settings.slim, progress
+    def __init__(self, folder: Path, max_hits: int, extent: Extent, progress: Progress) -> None:
+        self._folder, self._max_hits, self.extent, self._progress = folder, max_hits, extent, progress
 
     def fetch(self, pmids: Sequence[int]) -> Generator[Records]:
         with self._snapshot() as snapshot:
@@ -45,7 +50,7 @@ class MirrorSource:
             lacking = _lacking(
                 snapshot, [(one, hits[one.search_id]) for one in wanted if one.search_id in hits], stored
             )
-            if len(lacking) >= _SUGGEST_SLIM_RECORDS and not (self._is_slim or any(one.is_generated for one in wanted)):
+            if len(lacking) >= _SUGGEST_SLIM_RECORDS and self.extent is Extent.WHOLE:
                 log.log(
                     NOTE,
                     "Copying %s records whole. With `slim = true` in pubharvest.toml, the same counts take a "
@@ -87,7 +92,7 @@ class MirrorSource:
 
     def _copy(self, snapshot: Snapshot, pmids: Sequence[int] | Numbers) -> Iterator[Records]:
         done = 0
-        for batch in snapshot.records(pmids, _SLIM_COLUMNS if self._is_slim else None):
+        for batch in snapshot.records(pmids, _COLUMNS[self.extent]):
             yield Records(pa.Table.from_batches([batch]))
             done += len(batch)
             self._progress("Copying records", done, len(pmids))

@@ -27,6 +27,7 @@ from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.garbage import rare_garbage_collection
 from pubharvest_dagster.io.progress import Progress
 from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed, fetch_in_batches
+from pubharvest_dagster.study.database.results import Extent
 from pubharvest_dagster.study.settings import Settings
 
 SOURCE_NAME = "PubMed"
@@ -40,6 +41,8 @@ _HEARTBEAT_SECONDS = 0.2
 
 
 class PubMedSource:
+    extent = Extent.WHOLE
+
     def __init__(self, settings: Settings, progress: Progress) -> None:
         self._settings, self._progress = settings, progress
 

@@ -25,6 +25,7 @@ from pubharvest_dagster.study.database.results import (
     store_unfetched,
     stored_hits,
     stored_records,
+    wanted_extent,
 )
 from pubharvest_dagster.study.database.rows import store_sql
 from pubharvest_dagster.study.database.states import PersonState, person_states
@@ -37,10 +38,12 @@ log = logging.getLogger(__name__)
 _TASK = "Harvesting people"
 
 
-def source_of(study: Study, progress: Progress) -> Source:
-    if study.settings.source == "mirror":
-        return MirrorSource(study.mirror_folder, study.settings, progress)
-    return PubMedSource(study.settings, progress)
+def source_of(study: Study, store: Store, progress: Progress) -> Source:
+    if study.settings.source != "mirror":
+        return PubMedSource(study.settings, progress)
+    with store.get_read_connection() as connection:
+        extent = wanted_extent(connection, is_slim=study.settings.slim)
+    return MirrorSource(study.mirror_folder, study.settings.max_hits, extent, progress)
 
 
 def harvest_turn(study: Study) -> AbstractContextManager[None]:
@@ -62,19 +65,19 @@ def harvest(
         people = [person for person in due if selection.needs_search(person)]
         batch = Batch(store, people, lambda done: progress(_TASK, done, len(people)), on_commit)
         try:
-            _search(store, source, people, batch, is_slim=study.settings.is_slim)
+            _search(store, source, people, batch)
         finally:
             batch.commit()
 
 
-def _search(store: Store, source: Source, people: Sequence[PersonState], batch: Batch, *, is_slim: bool) -> None:
+def _search(store: Store, source: Source, people: Sequence[PersonState], batch: Batch) -> None:
     if not people:
         return
 
     def answers(wanted: Sequence[Wanted]) -> Generator[Answer]:
         if wanted:
             with store.get_read_connection() as connection:
-                stored = stored_records(connection, whole_only=not is_slim)
+                stored = stored_records(connection, source.extent)
             yield from source.search(wanted, stored)
 
     def look_up(wanted: Sequence[Wanted]) -> dict[str, Found | Failed]:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import pyarrow as pa
 
 from pubharvest_dagster.mirror.search.roster import EarlierHits
+from pubharvest_dagster.study.database.results import Extent
 
 
 class Wanted(NamedTuple):
@@ -63,6 +64,8 @@ Answer = Records | Found | Failed | None
 
 class Source(Protocol):
     """Both methods raise `PubharvestError` where the source as a whole cannot be used."""
+
+    extent: Extent  # of the records that it gives
 
     def search(self, wanted: Sequence[Wanted], stored: pa.Table) -> Generator[Answer]:
         """`stored` has the `pmid`, `version`, `source_file`, `loaded_at`, `status` and `publication_status` of the

@@ -91,6 +91,7 @@ class Snapshot:
         """The current records of these PMIDs, or of all, in small batches and in no set order.
 
         A segment's few records come from its briefs, if those have the columns. Else their row groups are read.
+        A column such as `references.pmid` gives that list with only one field in each item.
         """
         names = list(columns or CITATIONS.column_names)
         wanted = None if pmids is None else _ascending(pmids)
@@ -118,13 +119,14 @@ class Snapshot:
             yield from filter(len, current.to_batches())
 
     def _segment_records(self, segment: Segment, wanted: Numbers | None, names: list[str]) -> Iterator[pa.RecordBatch]:
-        schema = pa.schema([SEGMENT_SCHEMA.field(name) for name in names])
+        schema = pa.schema(map(_field, names))
+        paths = [name.replace(".", ".list.element.") for name in names]  # as Parquet names the items of a list
         with open_stored(self.folder, segment.file) as parquet:
             for group, chosen in self._current_rows(parquet, wanted):
                 start = 0
-                for batch in parquet.iter_batches(BATCH_ROWS, [group], names, use_threads=False):
+                for batch in parquet.iter_batches(BATCH_ROWS, [group], paths, use_threads=False):
                     if (part := chosen[start : start + len(batch)]).any():
-                        yield batch.take(np.flatnonzero(part)).select(names).cast(schema)
+                        yield batch.take(np.flatnonzero(part)).select(schema.names).cast(schema)
                     start += len(batch)
                     if not chosen[start:].any():
                         break
@@ -156,6 +158,12 @@ def create_views(connection: duckdb.DuckDBPyConnection, folder: Path, schema: st
     """Show the mirror as it is now in a schema of the connection's own database. No mirror gives empty views."""
     connection.execute(f"CREATE SCHEMA IF NOT EXISTS {quote_name(schema)}")
     _create_views(connection, folder, _checked_manifest(folder).current, schema)
+
+
+def _field(name: str) -> pa.Field:
+    column, _, part = name.partition(".")
+    field = SEGMENT_SCHEMA.field(column)
+    return field.with_type(pa.list_(pa.struct([field.type.value_type.field(part)]))) if part else field
 
 
 def _ascending(pmids: Iterable[int]) -> Numbers:

@@ -107,12 +107,6 @@ class InputFiles:
             return parsed.rows
 
         people = rows("people", parse_people)
-        settings = self._study.settings
-        if settings.is_slim and (settings.attribution == "evidence" or not all(person.query for person in people)):
-            raise InputError(
-                f"{SETTINGS_FILE} has `slim = true`, which leaves out the addresses, keywords and references that "
-                "credit by evidence needs. Set `slim = false`, or let a query decide in every row."
-            )
         covariates = rows("people", parse_covariates)
         type_rules = rows("publication_types", parse_publication_types, BUILT_IN_RULES)
         if "publication_types" in self._files and (losers := BinTable(type_rules).types_that_never_win()):

@@ -28,7 +28,9 @@ def attempt_once(study):
         get_connection=partial(writing, opened.database), get_read_connection=partial(reading, opened.database)
     )
     load_inputs(opened)
-    harvest(opened, store, source_of(opened, no_progress), Selection(utc_now()), no_progress, lambda people: None)
+    harvest(
+        opened, store, source_of(opened, store, no_progress), Selection(utc_now()), no_progress, lambda people: None
+    )
 
 
 @pytest.mark.slow

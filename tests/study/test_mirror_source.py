@@ -70,6 +70,52 @@ def test_a_slim_study_writes_the_same_reports_and_can_be_filled_later(tmp_path, 
     assert harvested() == (slim_reports, (records, records))
 
 
+def test_a_slim_study_weighs_a_plain_names_evidence_as_a_whole_one_does(tmp_path, real_data):
+    study = TestStudy.create(tmp_path, person("A", "stringaris a"), source="mirror", slim=True)
+    study.run("mirror", "update", real_data / "pubmed" / "careers.xml.gz")
+    study.harvest()
+    header = ["setnb", "name1", "medline_search1", "name", "known_pmids"]
+    plain = ["B", "", "", "Argyris Stringaris", max(study.credited("A"))]
+    study.write("people.csv", header, ["A", "stringaris a", "stringaris a[au]", "", ""], plain)
+    evidence = (
+        "SELECT verdicts, affiliations, keywords, [item.pmid FOR item IN records.references] "
+        "FROM verdicts JOIN records USING (pmid) WHERE setnb = 'B' ORDER BY pmid"
+    )
+    study.harvest()
+    slim = study.query(evidence)
+    assert len(study.credited("B")) > 50
+    assert all(any(column) for column in zip(*slim, strict=True))
+    assert study.query("SELECT count(abstracts), count(records.references[1].citation) FROM records") == [(0, 0)]
+    study.set(slim=False)
+    study.harvest(refresh=True)
+    assert study.query(evidence) == slim
+
+
+def test_evidence_is_not_weighed_on_records_that_were_copied_without_it(tmp_path):
+    study = TestStudy.create(tmp_path, articles=[article(1)], slim=True)
+    study.write(
+        "people.csv",
+        ["setnb", "first", "last", "name1", "medline_search1"],
+        ["A", "Ann", "Ames", "ames a", "ames a[au]"],
+    )
+    study.harvest()
+    study.set(attribution="evidence")
+    study.harvest()
+    assert "lack what the evidence needs" in study.coverage("A")["error"]
+    study.harvest(refresh=True)
+    assert study.credited("A") == [1]
+
+
+def test_a_refresh_takes_a_known_paper_whose_authors_have_been_corrected(tmp_path):
+    study = TestStudy.create(tmp_path, articles=[article(1, ["Bell B"])])
+    study.write("people.csv", ["setnb", "name", "known_pmids"], ["A", "Ann Ames", 1])
+    study.harvest()
+    assert "is not among its authors" in study.coverage("A")["error"]
+    study.add_to_mirror(article(1, ["Bell B", "Ames A"]))
+    study.harvest(refresh=True)
+    assert study.credited("A") == [1]
+
+
 def test_a_refresh_reads_only_what_was_loaded_since(tmp_path):
     study = TestStudy.create(tmp_path, person("A", "ames a"), articles=[article(1), article(2)])
     study.harvest()

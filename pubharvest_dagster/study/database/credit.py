@@ -58,7 +58,7 @@ class _Material(NamedTuple):
 
     records: Mapping[int, Record]
     papers: Mapping[int, Paper]
-    slim: set[int]
+    briefs: set[int]  # stored without what attribution reads
     absent: set[int]
     rules: Rules
     model: Model
@@ -95,8 +95,8 @@ def update_credit(connection: Connection) -> None:
             # Attribution multiplies many small matrices, for which more threads only wait on one another.
             with paused_garbage_collection(), threadpool_limits(1, "blas") if with_papers else nullcontext():
                 own = stored.filter(pc.is_in(stored["pmid"], pmid_table(pmids)["pmid"])).combine_chunks()
-                slim = set(own["pmid"].filter(own["is_slim"]).to_pylist()) if with_papers else set()
-                material = _Material(*records_and_papers(own), slim, absent, rules, model)
+                briefs = set(own["pmid"].filter(own["is_brief"]).to_pylist()) if with_papers else set()
+                material = _Material(*records_and_papers(own), briefs, absent, rules, model)
                 _store(connection, [_credit(one, subjects[one.setnb], material) for one in batch])
 
 
@@ -141,7 +141,7 @@ def _credit(due: _Due, subject: Subject, material: _Material) -> _Outcome:
 
 
 def _judge(credit: Credit, subject: Subject, hits: list[int], material: _Material) -> _Outcome:
-    if subject.is_by_evidence and not material.slim.isdisjoint(subject.vouched.union(hits)):
+    if subject.is_by_evidence and not material.briefs.isdisjoint(subject.vouched.union(hits)):
         raise InputError(_SLIM)
     attribution = subject.attribute(hits, material.papers, material.model) if subject.profile else None
     decisive = attribution.hits if attribution and subject.is_by_evidence else None

@@ -73,7 +73,7 @@ def _store(connection: Connection, study: Study, files: InputFiles, inputs: Inpu
 def _attribution(person: Person, settings: Settings) -> str:
     if not person.query or settings.attribution == "evidence":
         return "evidence"
-    # A slim study has no addresses to go by, and initials alone do not say which of two namesakes is meant.
+    # A slim study copies no addresses just for flags, and initials alone do not say which of two namesakes is meant.
     can_flag = not settings.is_slim and (person.first or any(person.evidence))
     return settings.attribution if can_flag else "off"
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
+from enum import Enum
 
 import numpy as np
 import pyarrow as pa
@@ -14,13 +15,25 @@ from pubharvest_dagster.study.database.rows import insert_rows, pmid_table, regi
 from pubharvest_dagster.study.database.tables import HITS, SEARCHES, UNFETCHED_RECORDS, Search, UnfetchedRecord
 
 
-def stored_records(connection: Connection, *, whole_only: bool) -> pa.Table:
-    """What tells each stored record from another copy. `grants_complete` is null only in a slim one."""
-    query = (
-        "SELECT pmid, version, source_file, loaded_at, status, publication_status FROM records "
-        "WHERE grants_complete IS NOT NULL OR NOT $whole"
-    )
-    return connection.sql(query, params={"whole": whole_only}).to_arrow_table()
+class Extent(Enum):
+    """How much of a record is stored. The value is a column that is null only where less is."""
+
+    BRIEF = "pmid"  # what counting reads
+    EVIDENCE = "keywords"  # and what attribution reads
+    WHOLE = "grants_complete"
+
+
+def wanted_extent(connection: Connection, *, is_slim: bool) -> Extent:
+    if not is_slim:
+        return Extent.WHOLE
+    needs_evidence = connection.execute("FROM roster WHERE attribution = 'evidence' LIMIT 1").fetchall()
+    return Extent.EVIDENCE if needs_evidence else Extent.BRIEF
+
+
+def stored_records(connection: Connection, least: Extent) -> pa.Table:
+    """What tells each stored record from another copy."""
+    columns = "pmid, version, source_file, loaded_at, status, publication_status"
+    return connection.sql(f"SELECT {columns} FROM records WHERE {least.value} IS NOT NULL").to_arrow_table()
 
 
 def stored_hits(connection: Connection, search_ids: Collection[str]) -> dict[str, Numbers]:

@@ -7,7 +7,7 @@ SELECT
     [item.text FOR item IN keywords] AS keywords,
     [item.id FOR item IN grants IF item.id <> ''] AS grant_ids,
     [item.pmid FOR item IN "references" IF item.pmid IS NOT NULL] AS cited_pmids,
-    grants_complete IS NULL AS is_slim,
+    keywords IS NULL AS is_brief,
     {counted_fields}
 FROM records
 SEMI JOIN wanted USING (pmid)
