@@ -366,10 +366,8 @@ def _people_failure(failed: Sequence[PersonState]) -> Failure:
 
 
 def _write_reports(step: Step, formats: Iterable[str] = ()) -> ReportSet:
-    step.observer.progress("Writing the reports", 0, 1)
     # The files may have been edited during a long harvest, and the reports must agree with their manifest.
     study = step.store.study()
     load_inputs(study, store=step.store)
-    step.observer.reports = write_reports(study, step.store, formats)
-    step.observer.progress("Writing the reports", 1, 1)
+    step.observer.reports = write_reports(study, step.store, formats, step.observer.progress)
     return step.observer.reports

@@ -3,7 +3,10 @@
 import logging
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 # What is being done, how much of it is done, and how much there is (None if unknown).
 Progress = Callable[[str, int, int | None], None]
@@ -17,6 +20,13 @@ _LINE_SECONDS = 5
 
 def no_progress(task: str, done: int, total: int | None) -> None:
     """For callers that show none."""
+
+
+def tracked(progress: Progress, task: str, items: Sequence[Item]) -> Iterator[Item]:
+    for done, item in enumerate(items):
+        progress(task, done, len(items))
+        yield item
+    progress(task, len(items), len(items))
 
 
 def progress_lines(write: Callable[[str], None]) -> Progress:

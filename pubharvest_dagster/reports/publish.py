@@ -13,6 +13,7 @@ from pubharvest_dagster.archive.roles import ROLES, role_rows
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.io.files import exclusive, move, patient_with_windows
+from pubharvest_dagster.io.progress import Progress, no_progress, tracked
 from pubharvest_dagster.reports.audits import Finding, find_problems
 from pubharvest_dagster.reports.catalog import REVIEW, all_reports, build_report, rows_of, store_report, study_reports
 from pubharvest_dagster.reports.formats import FORMAT_WRITERS
@@ -41,7 +42,9 @@ class ReportSet(NamedTuple):
     findings: list[Finding]
 
 
-def write_reports(study: Study, store: Store, formats: Iterable[str] = ()) -> ReportSet:
+def write_reports(
+    study: Study, store: Store, formats: Iterable[str] = (), progress: Progress = no_progress
+) -> ReportSet:
     """Always as CSV. A format that is in the folder already is written again, so that no file there is out of date."""
     folder, work = study.reports, study.reports / ".drafts"
     for _, _, path in _report_files(study):
@@ -54,7 +57,7 @@ def write_reports(study: Study, store: Store, formats: Iterable[str] = ()) -> Re
             for part in ("new", "old"):
                 (work / part).mkdir(parents=True, exist_ok=True)
             with store.get_read_connection() as connection:
-                written = _draft(connection, study, sorted(wanted), work / "new")
+                written = _draft(connection, study, sorted(wanted), work / "new", progress)
             _rescue_edits(folder, wanted)
             # A report that is no longer written goes, but not a file of the user's that has its name.
             outdated = [
@@ -86,9 +89,10 @@ def _formats_in_use(study: Study) -> Iterator[str]:
     return (suffix for table, suffix, path in _report_files(study) if table is not REVIEW or is_as_written(path))
 
 
-def _draft(connection: Connection, study: Study, formats: list[str], drafts: Path) -> ReportSet:
+def _draft(connection: Connection, study: Study, formats: list[str], drafts: Path, progress: Progress) -> ReportSet:
     weigh_papers(connection)
-    tables = [build_report(connection, report) for report in study_reports(study.settings)]
+    reports = tracked(progress, "Counting", study_reports(study.settings))
+    tables = [build_report(connection, report) for report in reports]
     try:
         with registered(connection, role_rows=role_rows(connection, study.archive_folder)):
             store_report(connection, ROLES, "FROM role_rows")
@@ -96,10 +100,10 @@ def _draft(connection: Connection, study: Study, formats: list[str], drafts: Pat
     except (PubharvestError, OSError) as error:
         log.warning("roles.csv is left out: %s", error)
     findings = find_problems(connection, study)
-    for table in tables:
+    for table in tracked(progress, "Writing the reports", tables):
         for suffix in formats:
             FORMAT_WRITERS[suffix](connection, table, drafts / f"{table.name}.{suffix}")
-    write_overview(connection, study, findings, drafts / OVERVIEW_FILE)
+    write_overview(connection, study, findings, drafts / OVERVIEW_FILE, progress)
     checksums = write_manifest(connection, study.settings, drafts)
     return ReportSet({table.name: _describe(connection, table, study.reports, checksums) for table in tables}, findings)
 

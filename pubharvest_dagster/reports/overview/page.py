@@ -14,6 +14,7 @@ from jinja2 import Environment, StrictUndefined
 
 from pubharvest_core.counting.positions import POSITION_GROUPS
 from pubharvest_dagster.io.connections import Connection
+from pubharvest_dagster.io.progress import Progress
 from pubharvest_dagster.reports.audits import Finding
 from pubharvest_dagster.reports.overview.data import data_blocks
 from pubharvest_dagster.study.folder import Study
@@ -43,7 +44,9 @@ _POSITIONS = "const POSITIONS = {};".format(
 _COMPRESSION_LEVEL = 3
 
 
-def write_overview(connection: Connection, study: Study, findings: list[Finding], path: Path) -> None:
+def write_overview(
+    connection: Connection, study: Study, findings: list[Finding], path: Path, progress: Progress
+) -> None:
     style, script = _asset("page.css"), "\n".join([_POSITIONS, *map(_asset, _SCRIPTS)])
     template = Environment(autoescape=True, undefined=StrictUndefined).from_string(_asset("page.html"))
     parts = template.generate(
@@ -52,7 +55,7 @@ def write_overview(connection: Connection, study: Study, findings: list[Finding]
         script=script,
         script_hash=_hash(script),
         is_fictional=study.is_fictional,
-        blocks=((name, _packed(text)) for name, text in data_blocks(connection, study.settings, findings)),
+        blocks=((name, _packed(text)) for name, text in data_blocks(connection, study.settings, findings, progress)),
     )
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.writelines(parts)
