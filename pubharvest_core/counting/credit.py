@@ -166,7 +166,10 @@ def _unless_namesake(judgement: Judgement, hit: Hit | None) -> Judgement:
 
 
 def _author_at(record: Record, position: int | None) -> Contributor | None:
-    return next((author for author in record.authors if author.position == position), None) if position else None
+    if not position or position == NO_POSITION:
+        return None
+    # Groups have no position, so the author is at this place in the list or a little further on.
+    return next((author for author in record.authors[position - 1 :] if author.position == position), None)
 
 
 def _with_similar_author(judgement: Judgement, record: Record, lookalikes: Lookalikes, rules: Rules) -> Judgement:
