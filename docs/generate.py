@@ -38,6 +38,7 @@ VARIABLES = {
     "PUBHARVEST_HOME": "The study, where `--study` is not given, and for Dagster.",
     "NCBI_API_KEY": "Your [API key](pubmed.md#the-api-key).",
     "NCBI_API_KEY_FILE": "A file that holds the key.",
+    "PUBHARVEST_DATABASE_MB": "The memory, in MB, within which the database works: 1000 unless you raise it.",
     "PUBHARVEST_EUTILS_URL": "Replaces the base address of the E-utilities.",
     "PUBHARVEST_MIRROR_URL": "Replaces NLM's address for `mirror sync`, where `mirror_source` is empty.",
     "PUBHARVEST_PMC_BUCKET_URL": "Replaces the setting `pmc_bucket_url`.",

@@ -5,20 +5,22 @@ file and are waited for. Any other program that holds the file is reported, sinc
 """
 
 import logging
+import os
 import re
 import sys
 import tempfile
 import time
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import psutil
 from filelock import FileLock, Timeout
 
-from pubharvest_core.errors import PubharvestError
+from pubharvest_core.errors import InputError, PubharvestError
 from pubharvest_dagster.io.files import exclusive
 from pubharvest_dagster.io.sql import sql_literal
 
@@ -35,8 +37,9 @@ _NOT_OPENED = "Cannot open file"
 _SHARE_ALL, _SHARING_VIOLATION, _LOCK_VIOLATION = 7, 32, 33  # Windows' numbers
 # The older file format is for users' own DuckDB clients. Each close rewrites the last row group, so groups are small.
 _WRITE_OPTIONS = "STORAGE_VERSION 'v1.4.0', ROW_GROUP_SIZE 4096"
-_MEMORY_LIMIT = "1GB"
+_MEMORY_VARIABLE, _USUAL_MEMORY_MB, _LEAST_MEMORY_MB = "PUBHARVEST_DATABASE_MB", 1_000, 10
 _MOST_MEMORY_FOR_PARQUET = 4 << 30
+_MEMORY_PER_THREAD = 250_000_000
 
 
 class DatabaseBusyError(PubharvestError):
@@ -66,26 +69,40 @@ def write_transaction(path: Path) -> Iterator[Connection]:
 
 @contextmanager
 def _connection(path: Path, read_only: bool) -> Iterator[Connection]:
-    connection = duckdb.connect(
-        config={
-            "autoinstall_known_extensions": False,
-            "memory_limit": _MEMORY_LIMIT,
-            "temp_directory": f"{path}.tmp",
-        }
-    )
+    megabytes = _database_megabytes()
     try:
-        connection.execute("SET enable_progress_bar = false")
-        _attach(connection, path, read_only)
-        yield connection
-    except (
-        duckdb.IOException,
-        duckdb.TransactionException,
-        duckdb.FatalException,
-        duckdb.OutOfMemoryException,
-    ) as error:
+        with _connected(megabytes * 1_000_000, f"{path}.tmp") as connection:
+            _attach(connection, path, read_only)
+            yield connection
+    except duckdb.OutOfMemoryException as error:
+        raise PubharvestError(
+            f"{path} needs more memory, or more free disk beside it ({str(error).splitlines()[0]}). Nothing stored is "
+            f"lost. Try again with the environment variable {_MEMORY_VARIABLE} set to {2 * megabytes}."
+        ) from error
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise PubharvestError(f"{path} could not be used: {error}") from error
-    finally:
-        connection.close()
+
+
+def _database_megabytes() -> int:
+    text = os.environ.get(_MEMORY_VARIABLE, "").strip() or str(_USUAL_MEMORY_MB)
+    if not re.fullmatch("[0-9]{1,9}", text) or int(text) < _LEAST_MEMORY_MB:
+        raise InputError(f"{_MEMORY_VARIABLE} is {text!r}. Give a whole number of megabytes, such as 4000.")
+    return int(text)
+
+
+@contextmanager
+def _connected(memory: int, spill_folder: str, **settings: bool) -> Iterator[Connection]:
+    config: dict[str, Any] = {
+        "memory_limit": f"{memory}B",
+        "temp_directory": spill_folder,
+        # Each thread holds rows of its own, and on a cluster's node there may be hundreds.
+        "threads": max(1, min(psutil.cpu_count() or 1, memory // _MEMORY_PER_THREAD)),
+        "autoinstall_known_extensions": False,
+        **settings,
+    }
+    with closing(duckdb.connect(config=config)) as connection:
+        connection.execute("SET enable_progress_bar = false")
+        yield connection
 
 
 def _attach(connection: Connection, path: Path, read_only: bool) -> None:
@@ -157,22 +174,11 @@ def _remove(sign: Path) -> None:
 def memory_connection() -> Iterator[Connection]:
     """For reading Parquet files. It spills to the system's temporary folder, since the files' own may be read-only."""
     memory = min(psutil.virtual_memory().total // 2, _MOST_MEMORY_FOR_PARQUET)
-    with tempfile.TemporaryDirectory(prefix="pubharvest-", ignore_cleanup_errors=True) as spill:
-        connection = duckdb.connect(
-            config={
-                "memory_limit": f"{memory}B",
-                "temp_directory": spill,
-                # Each thread holds a row group, and on a cluster's node there may be hundreds.
-                "threads": max(1, min(psutil.cpu_count() or 1, memory >> 28)),
-                "enable_external_file_cache": False,
-                "autoinstall_known_extensions": False,
-            }
-        )
-        try:
-            connection.execute("SET enable_progress_bar = false")
-            yield connection
-        finally:
-            connection.close()
+    with (
+        tempfile.TemporaryDirectory(prefix="pubharvest-", ignore_cleanup_errors=True) as spill,
+        _connected(memory, spill, enable_external_file_cache=False) as connection,
+    ):
+        yield connection
 
 
 def parquet_scan(paths: Iterable[Path]) -> str:

@@ -96,7 +96,7 @@ def _result_of(connection: Connection, study: Study, query: str) -> Iterator[duc
 
 def _add_views(connection: Connection, study: Study) -> None:
     """A bare name is looked for in the study, then in the schemas `mirror` and `pmc`."""
-    connection.execute("RESET memory_limit; USE memory; CREATE SCHEMA mirror; CREATE SCHEMA pmc")
+    connection.execute("RESET memory_limit; RESET threads; USE memory; CREATE SCHEMA mirror; CREATE SCHEMA pmc")
     for create, folder, schema in (
         (create_mirror_views, study.mirror_folder, "mirror"),
         (create_archive_views, study.archive_folder, "pmc"),

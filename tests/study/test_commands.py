@@ -207,3 +207,19 @@ def test_a_writer_waits_for_a_reader_of_our_own(study, monkeypatch):
 def test_a_damaged_dagster_instance_is_named(study):
     (study.opened.dagster_home / "history" / "runs.db").write_bytes(b"not a database" * 100)
     assert "delete that folder" in study.run("harvest", status=2).stderr
+
+
+def test_a_database_that_runs_out_of_memory_says_how_to_give_it_more(study, monkeypatch):
+    monkeypatch.setenv("PUBHARVEST_DATABASE_MB", "10")
+    message = study.run("report", status=2).stderr
+    assert "needs more memory" in message
+    assert "PUBHARVEST_DATABASE_MB set to 20." in message
+    monkeypatch.setenv("PUBHARVEST_DATABASE_MB", "2000")
+    study.run("report")
+    assert study.coverage("A")["counted"] == "1"
+
+
+@pytest.mark.parametrize("value", ["4GB", "4", "-1000", "1.5"])
+def test_the_memory_of_the_database_is_a_number_of_megabytes(study, monkeypatch, value):
+    monkeypatch.setenv("PUBHARVEST_DATABASE_MB", value)
+    assert f"PUBHARVEST_DATABASE_MB is '{value}'. Give a whole number" in study.run("status", status=2).stderr
