@@ -91,6 +91,7 @@ class Mention(NamedTuple):
     forename: Forename
     suffix: str
     affiliation: str
+    coauthors: Sequence[Contributor]  # those that are compared
     terms: tuple[frozenset[Any], ...]
 
     def terms_of(self, trait: Trait) -> frozenset[Any]:
@@ -107,14 +108,10 @@ def mention_of(paper: Paper, bearer: Bearer) -> Mention:
     affiliation = " ".join([text for owner, text in paper.affiliations if owner == number])
     # Until 2014 only the first author has an address, and it is often the others' too.
     address = affiliation or (paper.affiliations[0][1] if paper.affiliations else "")
-    coauthors = [
-        coauthor_key(other.last_name, other.initials)
-        for other in _nearby(paper.authors, number)
-        if other.last_name and other is not author
-    ]
+    coauthors = [other for other in _nearby(paper.authors, number) if other.last_name and other is not author]
     stems = frozenset(_STEM.findall(fold(" ".join([paper.title or "", *paper.keywords]))))
     terms = (
-        frozenset(coauthors),
+        frozenset([coauthor_key(other.last_name, other.initials) for other in coauthors]),
         place_words(address),
         frozenset(_EMAIL.findall(affiliation.lower())) if "@" in affiliation else _NOTHING,
         stems,
@@ -124,7 +121,8 @@ def mention_of(paper: Paper, bearer: Bearer) -> Mention:
         frozenset(paper.cited_pmids),
         stems.union(*map(_stems, (*paper.descriptors, paper.journal or "", affiliation.partition(",")[0]))),
     )
-    return Mention(paper, author, bearer.surname, bearer.forename, plain_suffix(author.suffix), affiliation, terms)
+    suffix = plain_suffix(author.suffix)
+    return Mention(paper, author, bearer.surname, bearer.forename, suffix, affiliation, coauthors, terms)
 
 
 def plain_suffix(suffix: str | None) -> str:
@@ -159,5 +157,6 @@ def _grant_numbers(grant_ids: Sequence[str]) -> frozenset[str]:
 def _nearby(authors: Sequence[Contributor], number: int) -> Sequence[Contributor]:
     if len(authors) <= 4 * _NEARBY_AUTHORS:
         return authors
-    around = authors[max(number - 1 - _NEARBY_AUTHORS, 0) : number + _NEARBY_AUTHORS]
+    start, end = max(number - 1 - _NEARBY_AUTHORS, _NEARBY_AUTHORS), len(authors) - _NEARBY_AUTHORS
+    around = authors[start : min(number + _NEARBY_AUTHORS, end)]
     return [*authors[:_NEARBY_AUTHORS], *around, *authors[-_NEARBY_AUTHORS:]]

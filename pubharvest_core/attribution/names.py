@@ -251,12 +251,15 @@ class NameMatcher:
             for name, _, surname_words in self._names
             for word in (*surname_words, *name.forename[:1], *_loose_keys(name.surname))
         )
+        self._other_surnames: set[str | None] = set()
         self._bearers: dict[tuple[str, str | None, str | None], tuple[Surname, Forename] | None] = {}
 
     def bearers(self, authors: Iterable[Contributor]) -> list[Bearer]:
         found = []
-        for author in authors:
-            if author.last_name and not self._words.isdisjoint(_surname_words(author.last_name)) and author.position:
+        for author in [one for one in authors if one.last_name not in self._other_surnames]:
+            if not author.last_name or self._words.isdisjoint(_surname_words(author.last_name)):
+                self._other_surnames.add(author.last_name)
+            elif author.position:
                 key = author.last_name, author.fore_name, author.initials
                 if key not in self._bearers:
                     self._bearers[key] = self._bearer(author.last_name, forename_of(*key[1:]))

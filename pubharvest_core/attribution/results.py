@@ -195,14 +195,10 @@ class Attribution:
         return sorted(groups, key=lambda group: (-group.probability, -len(group.pmids), group.pmids))
 
     def _group(self, hits: list[Hit]) -> Group:
-        papers = [self._inquiry.mentions[self._places[hit.pmid]].paper for hit in hits]
+        mentions = [self._inquiry.mentions[self._places[hit.pmid]] for hit in hits]
+        papers = [mention.paper for mention in mentions]
         years = [paper.year for paper in papers if paper.year]
-        coauthors = [
-            author.name
-            for hit, paper in zip(hits, papers, strict=True)
-            for author in paper.authors
-            if author.last_name and author is not hit.author
-        ]
+        coauthors = [author.name for mention in mentions for author in mention.coauthors]
         subjects = Counter(chain.from_iterable(paper.descriptors or paper.keywords for paper in papers))
         # Weighted by rarity, or `Humans` would head every list.
         rarities = zip(subjects.items(), RARITIES.of(Trait.SUBJECT, subjects), strict=True)
@@ -289,11 +285,7 @@ def _shared(one: Mention, other: Mention) -> Iterator[str]:
     if telling(Trait.EMAIL):
         yield "an e-mail address"
     if keys := one.terms_of(Trait.COAUTHOR) & other.terms_of(Trait.COAUTHOR):
-        names = [
-            author.name
-            for author in one.paper.authors
-            if author.last_name and author is not one.author and coauthor_key(author.last_name, author.initials) in keys
-        ]
+        names = [author.name for author in one.coauthors if coauthor_key(author.last_name, author.initials) in keys]
         yield f"co-authors ({some_of(names, 3)})"
     if places := telling(Trait.PLACE):
         yield f"words of the address ({', '.join(places)})"
