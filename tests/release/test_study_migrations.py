@@ -8,7 +8,10 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from pubharvest_dagster.study.database.evidence import load_papers
 from pubharvest_dagster.study.database.migrations import MIGRATIONS
+from pubharvest_dagster.study.database.store import reading
+from tests.support.records import article
 from tests.support.studies import TestStudy
 
 LATEST = MIGRATIONS[-1].format
@@ -92,3 +95,20 @@ def test_a_table_of_the_users_own_is_never_written_over(study):
         connection.execute("CREATE TABLE recounts AS SELECT 'mine' AS owner")
     assert "rename it" in study.run("status", status=2).stderr
     assert stored(study)[0] == 1
+
+
+def test_attribution_sees_what_stored_records_cite_and_follows_their_revisions(tmp_path):
+    """The first release harvested three papers. The first cites 7, 8 and a book, and the second only a book."""
+    with zipfile.ZipFile(Path(__file__).with_name("format-1-references.zip")) as archive:
+        archive.extractall(tmp_path)
+    study = TestStudy(tmp_path)
+
+    def cited():
+        with reading(study.opened.database) as connection:
+            return {pmid: paper.cited_pmids for pmid, paper in load_papers(connection, [1, 2, 3]).items()}
+
+    assert cited() == {1: (7, 8), 2: (), 3: ()}
+    reference = '<Reference><ArticleIdList><ArticleId IdType="pubmed">9</ArticleId></ArticleIdList></Reference>'
+    study.add_to_mirror(article(1), article(2), article(3, in_data=f"<ReferenceList>{reference}</ReferenceList>"))
+    study.harvest(refresh=True)
+    assert cited() == {1: (), 2: (), 3: (9,)}

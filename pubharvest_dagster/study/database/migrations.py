@@ -34,4 +34,5 @@ MIGRATIONS = [
     _sql_step(4, "summing up each record, so that Dagster can show each person's own rows"),
     _sql_step(5, "making room for the roster's further columns, and for citations"),
     _sql_step(6, "making room for attribution by evidence"),
+    _sql_step(7, "listing the records that each record cites"),
 ]

@@ -47,6 +47,8 @@ def stored_hits(connection: Connection, search_ids: Collection[str]) -> dict[str
 def store_records(connection: Connection, records: pa.Table) -> None:
     with registered(connection, new_records=records):
         connection.execute(store_sql("store_records"))
+        if "references" in records.column_names:  # a slim study may copy none
+            connection.execute(store_sql("store_cited_records"))
         date_chapters(connection, "new_records")
 
 

@@ -83,6 +83,13 @@ class RecordDigest(NamedTuple):
     digest: Annotated[str, "A digest of all that the classic tables show of it."]
 
 
+class CitedRecords(NamedTuple):
+    """What attribution needs of a record's references. In `records` it cannot be read without all their text."""
+
+    pmid: Annotated[int, "A record that cites any other."]
+    cited_pmids: Annotated[tuple[int, ...], "The PMIDs in its references."]
+
+
 class AbsentRecord(NamedTuple):
     """A record that a decision includes, and that the source was asked for in vain."""
 
@@ -224,6 +231,7 @@ RECORDS = Table(
     ("pmid",),
 )
 RECORD_DIGESTS = table_of("record_digests", RecordDigest, ("pmid",))
+CITED_RECORDS = table_of("cited_records", CitedRecords, ("pmid",))
 ABSENT_RECORDS = table_of("absent_records", AbsentRecord, ("pmid",))
 UNFETCHED_RECORDS = table_of("unfetched_records", UnfetchedRecord, ("pmid",))
 CREDITS = table_of("credits", Credit, ("setnb",))
@@ -241,6 +249,6 @@ ICITE = table_of("icite", IciteRow, ("pmid",))
 
 STORED_TABLES = (
     *(FACTS, ROSTER, SEARCHES, HITS, RECORDS, ABSENT_RECORDS, UNFETCHED_RECORDS, CREDITS, VERDICTS),
-    *(DECISIONS, JOURNAL_WEIGHTS, TYPE_RULES, HEADING_IDS, CHANGES, RECOUNTS, RECORD_DIGESTS),
+    *(DECISIONS, JOURNAL_WEIGHTS, TYPE_RULES, HEADING_IDS, CHANGES, RECOUNTS, RECORD_DIGESTS, CITED_RECORDS),
     *(COVARIATES, ICITE, HIT_GROUPS, ATTRIBUTION_MODEL),
 )

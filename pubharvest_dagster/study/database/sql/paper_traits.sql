@@ -6,8 +6,9 @@ SELECT
     [item.descriptor FOR item IN headings] AS descriptors,
     [item.text FOR item IN keywords] AS keywords,
     [item.id FOR item IN grants IF item.id <> ''] AS grant_ids,
-    [item.pmid FOR item IN "references" IF item.pmid IS NOT NULL] AS cited_pmids,
+    cited_pmids,
     keywords IS NULL AS is_brief,
     {counted_fields}
 FROM records
 SEMI JOIN wanted USING (pmid)
+LEFT JOIN (FROM cited_records SEMI JOIN wanted USING (pmid)) USING (pmid)

@@ -5,6 +5,7 @@ DELETE FROM credits WHERE setnb IN (
 );
 DELETE FROM absent_records WHERE pmid IN (SELECT pmid FROM new_records);
 DELETE FROM unfetched_records WHERE pmid IN (SELECT pmid FROM new_records);
+DELETE FROM cited_records WHERE pmid IN (SELECT pmid FROM new_records);
 DELETE FROM records WHERE pmid IN (SELECT pmid FROM new_records);
 INSERT INTO records BY NAME FROM new_records;
 
