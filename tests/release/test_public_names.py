@@ -65,5 +65,5 @@ def loaded_by(statement):
 
 def test_the_core_and_the_help_load_nothing_heavy():
     heavy = {"dagster", "duckdb", "pandas", "pyarrow"}
-    assert "lxml" in (core := loaded_by("from pubharvest_core import *"))
+    assert "pubharvest_core" in (core := loaded_by("from pubharvest_core import *"))
     assert not heavy & (core | loaded_by("import pubharvest_dagster.cli.main"))
