@@ -8,7 +8,7 @@ import pytest
 
 from pubharvest_dagster.mirror import name_index
 from pubharvest_dagster.mirror.load import compaction
-from pubharvest_dagster.mirror.search.roster import name_frequencies, search_mirror
+from pubharvest_dagster.mirror.search.roster import search_mirror
 from pubharvest_dagster.mirror.snapshot import open_snapshot
 from tests.mirror.test_migrations import ROOT, contents, released_mirror
 from tests.support.mirror_study import MirrorStudy, cut_short
@@ -38,11 +38,6 @@ def test_a_name_is_found_without_reading_other_records(mirror):
     ]:  # the smallest lists superseded rows
         segment.write_bytes(b"unreadable")
     assert found(mirror) == ["1", "3", "5"]
-
-
-def test_the_frequency_of_a_name_counts_current_records(mirror):
-    with open_snapshot(mirror.folder) as snapshot:
-        assert name_frequencies(snapshot, ["Ames", "Ames, A.", "ames b", "Or NOT", "("]) == [4, 3, 1, 0, 0]
 
 
 def test_lost_indexes_change_no_result_and_are_written_again(mirror):

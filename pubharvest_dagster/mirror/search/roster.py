@@ -10,7 +10,6 @@ import duckdb
 import numpy as np
 
 from pubharvest_core.errors import PubharvestError, QueryError
-from pubharvest_core.folding import words
 from pubharvest_core.query.mesh import MeshNode, MeshTree
 from pubharvest_core.query.parser import parse_query
 from pubharvest_core.query.syntax import format_query
@@ -62,15 +61,6 @@ def search_mirror(
             f"The mirror in {snapshot.folder} could not be searched: {str(error).splitlines()[0]}. "
             "If a file is damaged, restore it or load the mirror again; if space ran out, free some."
         ) from error
-
-
-def name_frequencies(snapshot: Snapshot, names: Sequence[str]) -> list[int]:
-    """How many of the `snapshot.record_count` records have an author of each name.
-
-    A name is read as an unquoted `[au]` is: `smith` takes any initials, and `smith j` takes Smith JA too.
-    """
-    queries = [f"{' '.join(words(name))}[au]" for name in names]
-    return [0 if isinstance(hits, QueryError) else hits.count for hits in search_mirror(snapshot, queries, 0)]
 
 
 def _search(
