@@ -7,14 +7,14 @@ import sys
 import time
 
 from benchmarks.harness import is_small_run, measure, print_figures
-from pubharvest_core.attribution.evidence import Profile, paper_of
-from pubharvest_core.attribution.names import Name
+from pubharvest_core.attribution.evidence import paper_of
 from pubharvest_core.attribution.results import Attribution
 from pubharvest_core.counting.credit import Rules, judge_hits
-from pubharvest_core.inputs.model import Person
+from pubharvest_core.inputs.model import Person, Profile
+from pubharvest_core.names.reading import Name
 from pubharvest_core.records.model import Affiliation, Contributor, Heading, PublicationType, Record, Reference
 
-PROFILE = Profile((Name("Wang", "Yaba"),), known_pmids=(1,))
+PROFILE = Profile((Name("Wang", "Yaba"),), Evidence((1,)))
 _SYLLABLES = [consonant + vowel for consonant in "bdfghlmnprstz" for vowel in "aeiou"]
 _WORDS = ["".join(parts) for parts in itertools.product(_SYLLABLES, repeat=3)][::7]
 _ZIPF = list(itertools.accumulate(1 / rank for rank in range(1, len(_WORDS) + 1)))

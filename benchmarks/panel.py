@@ -13,8 +13,8 @@ from pathlib import Path
 import duckdb
 
 from benchmarks.harness import WORK, is_small_run, measure, print_figures
+from pubharvest_dagster.credit.inputs import load_inputs
 from pubharvest_dagster.study.creation import create_study
-from pubharvest_dagster.study.database.inputs import load_inputs
 from pubharvest_dagster.study.database.store import writing
 
 PAPERS_A_PERSON = 57

@@ -12,9 +12,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from pubharvest_core.counting.names import name_matches
     from pubharvest_core.counting.positions import PositionType, position_type
     from pubharvest_core.errors import PubharvestError
+    from pubharvest_core.names.variants import name_matches
     from pubharvest_core.records.model import Record
     from pubharvest_core.records.reader import parse_records
 
@@ -25,7 +25,7 @@ _MODULES = {
     "PositionType": "counting.positions",
     "PubharvestError": "errors",
     "Record": "records.model",
-    "name_matches": "counting.names",
+    "name_matches": "names.variants",
     "parse_records": "records.reader",
     "position_type": "counting.positions",
 }

@@ -14,14 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 import pubharvest_core.attribution
-from pubharvest_core.attribution.evidence import Profile
 from pubharvest_core.attribution.graph import probability
 from pubharvest_core.attribution.links import Features, Numbers
 from pubharvest_core.attribution.model import Inquiry, Model
-from pubharvest_core.attribution.names import NameMatcher
 from pubharvest_core.attribution.results import Attribution
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.model import Decision
+from pubharvest_core.inputs.model import Decision, Profile
+from pubharvest_core.names.bearers import NameMatcher
 from training.corpus import FOLDS, SOURCES, Case, rarity_table, read_cases
 
 PACKAGE = Path(pubharvest_core.attribution.__file__).parent
@@ -76,7 +75,7 @@ def link_examples(case: Case, share: float) -> Examples:
     features, is_same = inquiry.block.features(one, other), label[one] + label[other] == 2
     # Most pairs of a crowded block are told apart by forename alone, and a sample stands for those.
     chance = np.where(features["first_different"] & ~is_same & (len(one) > 100), 0.05, 1)
-    is_kept = np.random.default_rng(case.profile.known_pmids[0]).random(len(one)) < chance
+    is_kept = np.random.default_rng(case.profile.evidence.known_pmids[0]).random(len(one)) < chance
     weight = share * min(1, 2 / (label == 1).sum()) / chance
     return Examples(case.fold, {name: v[is_kept] for name, v in features.items()}, is_same[is_kept], weight[is_kept])
 
@@ -161,7 +160,7 @@ class Outcome(NamedTuple):
 
 
 def outcome(case: Case, model: Model, profile: Profile | None = None, decisions: Sequence[Decision] = ()) -> Outcome:
-    chances = dict.fromkeys(case.labels.keys() - set(case.profile.known_pmids), 0.0)
+    chances = dict.fromkeys(case.labels.keys() - set(case.profile.evidence.known_pmids), 0.0)
     try:
         result = Attribution(profile or case.profile, case.papers, decisions, model)
     except InputError:
@@ -173,7 +172,7 @@ def outcome(case: Case, model: Model, profile: Profile | None = None, decisions:
 
 def with_affiliation(case: Case) -> Profile:
     """The name, and the institution in the person's address on the known paper."""
-    paper = next(paper for paper in case.papers if paper.pmid in case.profile.known_pmids)
+    paper = next(paper for paper in case.papers if paper.pmid in case.profile.evidence.known_pmids)
     authors = [bearer.author for bearer in NameMatcher(case.profile.names).bearers(paper.authors)]
     address = " ".join(text for number, text in paper.affiliations if paper.authors[number - 1] in authors)
     return Profile(case.profile.names, affiliations=tuple(_INSTITUTION.findall(address)[:1]))

@@ -8,11 +8,14 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from pubharvest_core.attribution.evidence import Paper, Profile, Trait, mention_of, paper_of
-from pubharvest_core.attribution.forenames import forename_of, is_spelled_out
-from pubharvest_core.attribution.names import Bearer, NameMatcher, Surname, name_from_parts, surname_keys
+from pubharvest_core.attribution.evidence import Paper, Trait, mention_of, paper_of
 from pubharvest_core.attribution.rarity import FORENAME, RAREST, SURNAME
 from pubharvest_core.folding import words
+from pubharvest_core.inputs.model import Evidence, Profile
+from pubharvest_core.names.bearers import Bearer, NameMatcher, Surname
+from pubharvest_core.names.forenames import forename_of, is_spelled_out
+from pubharvest_core.names.reading import name_from_parts
+from pubharvest_core.names.surnames import surname_keys
 from pubharvest_core.records.reader import parse_records
 
 SOURCES = ("song", "gs", "orcid")
@@ -51,7 +54,7 @@ def read_cases(folder: Path) -> list[Case]:
             pmid: paper for key in surname_keys(name.surname) for pmid, paper in by_surname[row["source"], key].items()
         }
         papers = [paper for _, paper in sorted(found.items()) if matcher.bearers(paper.authors)]
-        profile = Profile((name,), (int(row["known_pmid"]),))
+        profile = Profile((name,), Evidence((int(row["known_pmid"]),)))
         cases.append(Case(row["setnb"], row["source"], row["block"], profile, papers, labels[row["setnb"]]))
     return cases
 

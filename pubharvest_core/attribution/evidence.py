@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from pubharvest_core.attribution.forenames import Forename
-from pubharvest_core.attribution.names import SUFFIXES, Bearer, Name, Surname
 from pubharvest_core.folding import fold, words
+from pubharvest_core.names.bearers import Bearer, Surname
+from pubharvest_core.names.forenames import Forename
+from pubharvest_core.names.reading import SUFFIXES
 from pubharvest_core.records.model import Contributor, Record
 
 _EMAIL = re.compile(r"[\w.+-]+@[\w-]+(?:\.[\w-]+)+")
@@ -19,19 +20,6 @@ _WORD = re.compile(r"[a-z0-9]{2,}")
 _STEM = re.compile(r"([a-z][a-z0-9]{2,6})[a-z0-9]*")
 # Of a consortium's thousand authors, only this many on either side of the person and at either end are compared.
 _NEARBY_AUTHORS = 15
-
-
-class Profile(NamedTuple):
-    """A roster's row. `names` has the person's name, then any others."""
-
-    names: tuple[Name, ...]
-    known_pmids: tuple[int, ...] = ()
-    known_dois: tuple[str, ...] = ()
-    orcids: tuple[str, ...] = ()
-    affiliations: tuple[str, ...] = ()
-    emails: tuple[str, ...] = ()
-    first_year: int | None = None
-    last_year: int | None = None
 
 
 class Paper(NamedTuple):

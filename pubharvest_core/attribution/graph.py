@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pubharvest_core.attribution.forenames import Forename, compare
 from pubharvest_core.attribution.links import Block, Links, Numbers, best_few, reduced
+from pubharvest_core.names.forenames import Forename, compare
 
 # The log odds that stand for no link at all, and for a sure one.
 UNLINKED, SURE = -8.0, 8.0

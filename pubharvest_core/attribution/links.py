@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pubharvest_core.attribution.evidence import Mention, Trait
-from pubharvest_core.attribution.forenames import First, Middle, compare, is_spelled_out
 from pubharvest_core.attribution.rarity import FORENAME, RAREST, Rarities
+from pubharvest_core.names.forenames import First, Middle, compare, is_spelled_out
 
 Numbers = NDArray[Any]
 Features = dict[str, Numbers]

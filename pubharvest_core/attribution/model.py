@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pubharvest_core.attribution import weights
-from pubharvest_core.attribution.evidence import Mention, Paper, Profile, Trait, mention_of, place_words, plain_suffix
-from pubharvest_core.attribution.forenames import First, Forename, Middle, compare, forename_of, is_spelled_out
+from pubharvest_core.attribution.evidence import Mention, Paper, Trait, mention_of, place_words, plain_suffix
 from pubharvest_core.attribution.graph import best_of, chains, group_means, groups_of, probability, shares_group
 from pubharvest_core.attribution.links import Block, Features, Numbers, spread, weighted_sum
-from pubharvest_core.attribution.names import Bearer, NameMatcher, Surname
 from pubharvest_core.attribution.rarity import RARITIES, SURNAME, Rarities
 from pubharvest_core.errors import InputError
 from pubharvest_core.folding import words
-from pubharvest_core.inputs.model import Decision
+from pubharvest_core.inputs.model import Decision, Profile
+from pubharvest_core.names.bearers import Bearer, NameMatcher, Surname
+from pubharvest_core.names.forenames import First, Forename, Middle, compare, forename_of, is_spelled_out
 from pubharvest_core.prose import some_of
 
 # The least mean probability of the links that join a close group, a group, and a career.
@@ -137,13 +137,13 @@ class Inquiry:
 
     def _choose_careers(self) -> bool:
         """Anchors the one career that fits an affiliation, or else the name. Returns whether any anchor was added."""
-        if self.is_anchor.any() and not self.profile.affiliations:
+        if self.is_anchor.any() and not self.profile.evidence.affiliations:
             return False
         (self.careers,) = groups_of(self.block, self.links, self._side, (_CAREER,), self.groups)
         is_open = ~shares_group(self.careers, self.is_rival) & ~self.is_remote & (self.first != First.NEAR)
         undecided: list[int] = []
         before = len(self.grounds)
-        for affiliation in self.profile.affiliations:
+        for affiliation in self.profile.evidence.affiliations:
             is_there = np.array([is_at(affiliation, mention, self.model.rarities) for mention in self.mentions])
             centres = self._fitting_careers(is_open & is_there)
             if len(centres) == 1:
@@ -253,12 +253,12 @@ class Inquiry:
 def known_pmids(profile: Profile, papers: Iterable[Paper]) -> set[int]:
     """The known papers, with DOIs looked up. Raises `InputError` if one is not among `papers`."""
     dois = {paper.pmid: (paper.doi or "").lower() for paper in papers}
-    wanted = {doi.lower() for doi in profile.known_dois}
-    missing = [f"PMID {pmid}" for pmid in profile.known_pmids if pmid not in dois]
+    wanted = {doi.lower() for doi in profile.evidence.known_dois}
+    missing = [f"PMID {pmid}" for pmid in profile.evidence.known_pmids if pmid not in dois]
     missing += [f"DOI {doi}" for doi in sorted(wanted.difference(dois.values()))]
     if missing:
         raise InputError(f"`known_pmids` has {some_of(missing)}, but the source has no such record. Check it.")
-    return {*profile.known_pmids, *(pmid for pmid, doi in dois.items() if doi in wanted)}
+    return {*profile.evidence.known_pmids, *(pmid for pmid, doi in dois.items() if doi in wanted)}
 
 
 def is_at(affiliation: str, mention: Mention, rarities: Rarities) -> bool:
@@ -285,7 +285,11 @@ def _mentions(
         if decision and decision.position:
             sure = [author for author in paper.authors if author.position == decision.position]
         else:
-            sure = [a for a in paper.authors if a.orcid in profile.orcids and a.position] if profile.orcids else []
+            sure = (
+                [a for a in paper.authors if a.orcid in profile.evidence.orcids and a.position]
+                if profile.evidence.orcids
+                else []
+            )
         bearers = [Bearer(a, Surname.SAME, forename_of(a.fore_name, a.initials)) for a in sure]
         bearers = bearers or matcher.bearers(paper.authors)
         best = bearers[0] if len(bearers) == 1 else max(bearers, key=fit, default=None)
@@ -318,14 +322,14 @@ def _grounds(
         elif mention.paper.pmid in known:
             grounds[place] = Ground.KNOWN
     sure = [mentions[place] for place, ground in grounds.items() if ground in FOR]
-    orcids = {*profile.orcids, *(mention.author.orcid for mention in sure)} - {None}
+    orcids = {*profile.evidence.orcids, *(mention.author.orcid for mention in sure)} - {None}
     suffixes = {*(plain_suffix(name.suffix) for name in profile.names), *(mention.suffix for mention in sure)} - {""}
-    emails = {email.lower() for email in profile.emails}
+    emails = {email.lower() for email in profile.evidence.emails}
     for place, mention in enumerate(mentions):
         year = mention.paper.year
         if place in grounds:
             continue
-        if year and not (profile.first_year or year) <= year <= (profile.last_year or year):
+        if year and not (profile.evidence.first_year or year) <= year <= (profile.evidence.last_year or year):
             grounds[place] = Ground.OTHER_YEARS
         elif orcids and mention.author.orcid:
             grounds[place] = Ground.ORCID if mention.author.orcid in orcids else Ground.OTHER_ORCID

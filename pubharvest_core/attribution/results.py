@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pubharvest_core.attribution.evidence import Mention, Paper, Profile, Trait, coauthor_key
-from pubharvest_core.attribution.forenames import First, Middle
+from pubharvest_core.attribution.evidence import Mention, Paper, Trait, coauthor_key
 from pubharvest_core.attribution.graph import probability
 from pubharvest_core.attribution.links import Numbers
 from pubharvest_core.attribution.model import AGAINST, FOR, MODEL, Ground, Inquiry, Model
-from pubharvest_core.attribution.names import Surname
 from pubharvest_core.attribution.rarity import RARITIES
 from pubharvest_core.folding import words
-from pubharvest_core.inputs.model import Decision
+from pubharvest_core.inputs.model import Decision, Profile
+from pubharvest_core.names.bearers import Surname
+from pubharvest_core.names.forenames import First, Middle
 from pubharvest_core.prose import counted, some_of
 from pubharvest_core.records.model import Contributor
 

@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from pubharvest_core.attribution.evidence import Paper, Profile, Trait, place_words
-from pubharvest_core.attribution.forenames import forename_of, formal_names, is_spelled_out
-from pubharvest_core.attribution.names import Name, halves_of, spellings_of
+from pubharvest_core.attribution.evidence import Paper, Trait, place_words
 from pubharvest_core.attribution.rarity import RARITIES, SURNAME
 from pubharvest_core.attribution.results import Hit
 from pubharvest_core.folding import words
+from pubharvest_core.inputs.model import Profile
+from pubharvest_core.names.forenames import forename_of, formal_names, is_spelled_out
+from pubharvest_core.names.reading import Name
+from pubharvest_core.names.surnames import halves_of, spellings_of
 
 _TERMS_IN_A_QUERY = 25
 # The most co-authors and addresses that one round of narrowing asks for.
@@ -96,12 +98,12 @@ def name_query(profile: Profile) -> str:
 
 
 def known_terms(profile: Profile) -> list[str]:
-    dois = [doi.replace('"', " ") for doi in profile.known_dois]
-    return [*(f"{pmid}[pmid]" for pmid in profile.known_pmids), *(f'"{doi}"[doi]' for doi in dois)]
+    dois = [doi.replace('"', " ") for doi in profile.evidence.known_dois]
+    return [*(f"{pmid}[pmid]" for pmid in profile.evidence.known_pmids), *(f'"{doi}"[doi]' for doi in dois)]
 
 
 def _sure_terms(profile: Profile) -> list[str]:
-    return [*(f"{orcid}[auid]" for orcid in profile.orcids), *known_terms(profile)]
+    return [*(f"{orcid}[auid]" for orcid in profile.evidence.orcids), *known_terms(profile)]
 
 
 def narrowings(
@@ -130,8 +132,8 @@ def narrowings(
     }
     name = " OR ".join(variant.term for variant in variants(profile))
     years = (
-        f" AND {profile.first_year or 1000}:{profile.last_year or 3000}[dp]"
-        if profile.first_year or profile.last_year
+        f" AND {profile.evidence.first_year or 1000}:{profile.evidence.last_year or 3000}[dp]"
+        if profile.evidence.first_year or profile.evidence.last_year
         else ""
     )
 
@@ -144,7 +146,7 @@ def narrowings(
     found = [Narrowing(" OR ".join(sure), tuple(sure))] if (sure := new(_sure_terms(profile))) else []
     people = commonest(coauthors, _COAUTHORS)
     batches = [people[start : start + _TERMS_IN_A_QUERY] for start in range(0, len(people), _TERMS_IN_A_QUERY)]
-    places = dict.fromkeys([*new(_address_terms(profile.affiliations)), *commonest(addresses, _ADDRESSES)])
+    places = dict.fromkeys([*new(_address_terms(profile.evidence.affiliations)), *commonest(addresses, _ADDRESSES)])
     for terms in (*batches, *([place] for place in places)):
         found.append(Narrowing(f"({name}) AND ({' OR '.join(terms)}){years}", tuple(terms), is_indirect=True))
     return found + [Narrowing(f"{term}{years}", (term,)) for term in new(sorted(full_names))]

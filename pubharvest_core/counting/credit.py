@@ -7,12 +7,12 @@ from pubharvest_core.attribution.results import Hit
 from pubharvest_core.counting.bins import BinTable
 from pubharvest_core.counting.flags import flags_of
 from pubharvest_core.counting.likeness import Lookalikes
-from pubharvest_core.counting.names import Names
-from pubharvest_core.counting.positions import NO_POSITION, position_type
+from pubharvest_core.counting.positions import position_type
 from pubharvest_core.counting.repeats import notice_evidence, second_records
 from pubharvest_core.counting.verdicts import Judgement, Verdict
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.model import Decision, Person
+from pubharvest_core.inputs.model import NO_POSITION, Decision, Person
+from pubharvest_core.names.variants import Names
 from pubharvest_core.records.model import Contributor, Record
 
 # All that crediting reads of a record, so that a caller need load no more.

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import takewhile
 
-from pubharvest_core.attribution.forenames import First, compare, forename_of, is_spelled_out, kindred
 from pubharvest_core.counting.verdicts import Flag
 from pubharvest_core.inputs.model import Person
+from pubharvest_core.names.forenames import First, compare, forename_of, is_spelled_out, kindred
 from pubharvest_core.prose import counted
 from pubharvest_core.records.model import Contributor, Record
 

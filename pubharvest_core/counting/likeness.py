@@ -4,11 +4,11 @@ import functools
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from pubharvest_core.attribution.forenames import First, compare, forename_of
-from pubharvest_core.attribution.names import are_spellings
-from pubharvest_core.counting.names import Names, author_keys, has_forename
 from pubharvest_core.folding import words
 from pubharvest_core.inputs.model import Person
+from pubharvest_core.names.forenames import First, compare, forename_of
+from pubharvest_core.names.surnames import are_spellings
+from pubharvest_core.names.variants import Names, author_keys, has_forename
 from pubharvest_core.records.model import Contributor, Record
 
 # The most telling first.

@@ -3,8 +3,8 @@
 from enum import IntEnum
 from typing import NamedTuple
 
-# The position of a person who is credited without standing in the author list.
-NO_POSITION = -1
+from pubharvest_core.inputs.model import NO_POSITION
+
 _FEWEST_FOR_SECOND = 5
 
 

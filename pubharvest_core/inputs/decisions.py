@@ -3,11 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from pubharvest_core.counting.positions import NO_POSITION
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.header import Layout, heading_key
 from pubharvest_core.inputs.limits import MAX_PMID, MAX_POSITION
-from pubharvest_core.inputs.model import Decision, Parsed
+from pubharvest_core.inputs.model import NO_POSITION, Decision, Parsed
 from pubharvest_core.inputs.table import InputTable, Row
 from pubharvest_core.prose import quoted
 

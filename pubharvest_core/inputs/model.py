@@ -4,7 +4,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Annotated, Generic, NamedTuple, TypeVar
 
+from pubharvest_core.names.reading import Name
+
 _Entry = TypeVar("_Entry")
+
+# The position of a person who is credited without standing in the author list.
+NO_POSITION = -1
 
 
 class Parsed(NamedTuple, Generic[_Entry]):
@@ -23,6 +28,13 @@ class Evidence(NamedTuple):
     first_year: Annotated[int | None, "No paper is earlier."] = None
     last_year: Annotated[int | None, "No paper is later."] = None
     other_names: Annotated[tuple[str, ...], "Other surnames, or whole names."] = ()
+
+
+class Profile(NamedTuple):
+    """A row as attribution takes it. `names` has the person's name, and then any others."""
+
+    names: tuple[Name, ...]
+    evidence: Evidence = Evidence()
 
 
 class Person(NamedTuple):

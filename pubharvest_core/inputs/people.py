@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from pubharvest_core.attribution.names import Name, name_from_parts, parse_name
-from pubharvest_core.counting.names import has_forename, may_end_in_forename
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.header import Layout, NoHeaderError
 from pubharvest_core.inputs.limits import MAX_PEOPLE
 from pubharvest_core.inputs.model import Parsed, Person
 from pubharvest_core.inputs.profiles import EVIDENCE_COLUMNS, read_evidence
 from pubharvest_core.inputs.table import InputTable, Row
+from pubharvest_core.names.reading import Name, name_from_parts, parse_name
+from pubharvest_core.names.variants import has_forename, may_end_in_forename
 from pubharvest_core.prose import quoted
 from pubharvest_core.query.parser import MAX_NESTING, MAX_QUERY_LENGTH, nesting_depth, straighten_quotes
 

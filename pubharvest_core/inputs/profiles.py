@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TypeVar
 
-from pubharvest_core.attribution.evidence import Profile
-from pubharvest_core.attribution.names import Name, name_from_parts, other_name, parse_name, parse_orcid
-from pubharvest_core.counting.names import Names, has_forename, name_keys
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.cells import Number, tidy
 from pubharvest_core.inputs.limits import MAX_PMID
-from pubharvest_core.inputs.model import Evidence, Person
+from pubharvest_core.inputs.model import Evidence, Person, Profile
 from pubharvest_core.inputs.table import Row
+from pubharvest_core.names.reading import Name, name_from_parts, other_name, parse_name, parse_orcid
+from pubharvest_core.names.variants import Names, has_forename, name_keys
 from pubharvest_core.prose import quoted
 
 Value = TypeVar("Value")
@@ -113,9 +112,8 @@ def profile_of(person: Person) -> Profile | None:
     names = list(_own_names(person))
     if not names:
         return None
-    *facts, other_names = person.evidence
-    names += [other_name(text, names[0]) for text in other_names]
-    return Profile(tuple(dict.fromkeys(names)), *facts)  # type: ignore[arg-type]
+    names += [other_name(text, names[0]) for text in person.evidence.other_names]
+    return Profile(tuple(dict.fromkeys(names)), person.evidence)
 
 
 def _own_names(person: Person) -> Iterator[Name]:

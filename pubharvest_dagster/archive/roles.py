@@ -7,7 +7,6 @@ from typing import Annotated, Any, NamedTuple
 
 import pyarrow as pa
 
-from pubharvest_core.counting.names import Names
 from pubharvest_core.jats.authors.roles import (
     ArticleMarks,
     PrintedName,
@@ -18,6 +17,7 @@ from pubharvest_core.jats.authors.roles import (
     pubmed_share,
     variant_keys,
 )
+from pubharvest_core.names.variants import Names
 from pubharvest_core.records.model import Contributor
 from pubharvest_core.schema import columns_of, table_of
 from pubharvest_dagster.archive.tables import open_archive

@@ -47,10 +47,10 @@ def run_harvest(
     study: "Study", setnbs: Sequence[str] = (), only_failed: bool = False, refresh: bool = False
 ) -> tuple[int, bool]:
     """Prints the summary. Returns the exit status, and whether the reports were written."""
+    from pubharvest_dagster.credit.inputs import load_inputs
     from pubharvest_dagster.harvest.selection import Selection
     from pubharvest_dagster.io.clock import utc_now
     from pubharvest_dagster.reports.summary import summary_lines
-    from pubharvest_dagster.study.database.inputs import load_inputs
     from pubharvest_dagster.study.database.states import describe_tally, person_states, tally
     from pubharvest_dagster.study.database.store import reading
 
@@ -107,8 +107,8 @@ def _print_changes(study: "Study", since: "datetime") -> None:
 @click.option("--new-model", is_flag=True, help="First count again by this release's attribution model, and keep that.")
 def report(formats: tuple[str, ...], new_model: bool) -> None:
     """Write the reports from the inputs and what is stored. Makes no request."""
-    from pubharvest_dagster.study.database.credit import adopt_model
-    from pubharvest_dagster.study.database.inputs import load_inputs
+    from pubharvest_dagster.credit.inputs import load_inputs
+    from pubharvest_dagster.credit.verdicts import adopt_model
     from pubharvest_dagster.study.database.store import writing
 
     study = current_study()

@@ -30,7 +30,7 @@ _MOST_ROWS_SHOWN = 200
 @contextmanager
 def _current_store() -> Iterator[tuple["Study", "Connection"]]:
     """The database as the input files now have it. It is opened once where nothing was edited, to answer quickly."""
-    from pubharvest_dagster.study.database.freshness import are_reports_behind, holds_inputs
+    from pubharvest_dagster.study.database.freshness import are_reports_behind, follows_rules, holds_inputs
     from pubharvest_dagster.study.database.store import reading
     from pubharvest_dagster.study.input_files import InputFiles
 
@@ -38,8 +38,8 @@ def _current_store() -> Iterator[tuple["Study", "Connection"]]:
     with ExitStack() as opened:
         connection = opened.enter_context(reading(study.database))
         try:
-            if not holds_inputs(connection, InputFiles(study)):
-                from pubharvest_dagster.study.database.inputs import load_inputs
+            if not (follows_rules(connection) and holds_inputs(connection, InputFiles(study))):
+                from pubharvest_dagster.credit.inputs import load_inputs
 
                 opened.close()
                 try:

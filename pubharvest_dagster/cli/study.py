@@ -33,8 +33,8 @@ def init(
     import logging
 
     from pubharvest_core.prose import counted
+    from pubharvest_dagster.credit.inputs import load_inputs
     from pubharvest_dagster.study.creation import create_study
-    from pubharvest_dagster.study.database.inputs import load_inputs
     from pubharvest_dagster.study.database.rows import fact
     from pubharvest_dagster.study.database.states import roster_ids
     from pubharvest_dagster.study.database.store import reading
@@ -85,9 +85,9 @@ def demo(folder: Path) -> None:
 @click.option("--yes", "-y", is_flag=True, help="Do not ask.")
 def reset(yes: bool) -> None:
     """Start again from empty tables. Inputs, decisions, reports, the mirror and the archive stay."""
+    from pubharvest_dagster.credit.inputs import load_inputs
     from pubharvest_dagster.defs.instance import forget_assets
     from pubharvest_dagster.harvest.run import harvest_turn
-    from pubharvest_dagster.study.database.inputs import load_inputs
     from pubharvest_dagster.study.database.store import empty_tables
     from pubharvest_dagster.study.input_files import InputFiles
 

@@ -36,6 +36,7 @@ from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster.archive.fetch import fetch_credited
 from pubharvest_dagster.archive.roles import ROLES
 from pubharvest_dagster.citations.lookup import look_up_citations
+from pubharvest_dagster.credit.inputs import load_inputs
 from pubharvest_dagster.defs import graph, internals
 from pubharvest_dagster.defs.instance import fail_abandoned_runs
 from pubharvest_dagster.defs.partition_events import PartitionEvents, materialized_version
@@ -57,7 +58,6 @@ from pubharvest_dagster.ncbi.network import AccessError, BlockedError
 from pubharvest_dagster.reports.formats import FORMAT_WRITERS
 from pubharvest_dagster.reports.publish import ReportSet, write_reports
 from pubharvest_dagster.study.database.freshness import citation_state, input_versions
-from pubharvest_dagster.study.database.inputs import load_inputs
 from pubharvest_dagster.study.database.states import PersonState, person_states, roster_ids
 from pubharvest_dagster.study.folder import Study
 from pubharvest_dagster.study.input_files import digest

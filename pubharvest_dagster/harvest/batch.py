@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 
 import pyarrow as pa
 
+from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records
 from pubharvest_dagster.io.clock import utc_now
-from pubharvest_dagster.study.database.credit import update_credit
 from pubharvest_dagster.study.database.results import store_failures, store_records, store_searches
 from pubharvest_dagster.study.database.states import PersonState, person_states
 from pubharvest_dagster.study.database.store import Store

@@ -12,9 +12,9 @@ from pubharvest_core.attribution.results import Hit
 from pubharvest_core.attribution.searches import Narrowing, known_terms, narrowings
 from pubharvest_core.errors import InputError
 from pubharvest_core.prose import counted
+from pubharvest_dagster.credit.subjects import Subject, load_papers, load_subjects, study_model
 from pubharvest_dagster.harvest.source import Failed, Found, Wanted
 from pubharvest_dagster.io.connections import Connection
-from pubharvest_dagster.study.database.evidence import Subject, load_papers, load_subjects, study_model
 from pubharvest_dagster.study.database.states import PersonState
 from pubharvest_dagster.study.database.store import Store
 

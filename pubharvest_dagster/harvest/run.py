@@ -7,6 +7,7 @@ import logging
 from collections.abc import Generator, Sequence
 from contextlib import AbstractContextManager, closing
 
+from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.harvest.batch import Batch, OnCommit
 from pubharvest_dagster.harvest.mirror_source import MirrorSource
 from pubharvest_dagster.harvest.narrowing import fetch_known_papers, narrow
@@ -17,7 +18,6 @@ from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.files import exclusive
 from pubharvest_dagster.io.progress import Progress
 from pubharvest_dagster.mirror.search.roster import EarlierHits
-from pubharvest_dagster.study.database.credit import update_credit
 from pubharvest_dagster.study.database.results import (
     store_absences,
     store_failures,

@@ -11,10 +11,10 @@ from pubharvest_core.counting.report_columns import count_columns, parse_section
 from pubharvest_core.errors import PubharvestError
 from pubharvest_core.prose import some_of
 from pubharvest_core.schema import quote_name
+from pubharvest_dagster.credit.verdicts import stored_bins
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.mirror.snapshot import open_snapshot
 from pubharvest_dagster.reports.catalog import people_table, report_sql, rows_of
-from pubharvest_dagster.study.database.credit import stored_bins
 from pubharvest_dagster.study.database.rows import fact
 from pubharvest_dagster.study.folder import Study
 

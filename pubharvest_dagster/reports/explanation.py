@@ -8,9 +8,9 @@ from pubharvest_core.counting.verdicts import VERDICT_MEANINGS, Verdict
 from pubharvest_core.counting.weights import Match
 from pubharvest_core.errors import InputError
 from pubharvest_core.prose import quoted, some_of
+from pubharvest_dagster.credit.subjects import stored_attribution
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.reports.catalog import report_sql
-from pubharvest_dagster.study.database.evidence import stored_attribution
 from pubharvest_dagster.study.database.states import PersonState, person_states
 from pubharvest_dagster.study.database.weights import weight_of_paper
 

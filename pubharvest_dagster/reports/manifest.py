@@ -6,10 +6,10 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from pubharvest_core.counting.verdicts import RULES_VERSION
+from pubharvest_dagster.credit.subjects import kept_model_version
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.io.files import sha256_of
-from pubharvest_dagster.study.database.evidence import kept_model_version
 from pubharvest_dagster.study.database.freshness import citation_state, store_state
 from pubharvest_dagster.study.database.rows import fact
 from pubharvest_dagster.study.database.states import person_states, tally

@@ -2,8 +2,8 @@ import pytest
 
 from pubharvest_core.errors import PubharvestError
 from pubharvest_dagster.archive.roles import ROLES, role_rows
+from pubharvest_dagster.credit.inputs import load_inputs
 from pubharvest_dagster.io.arrow import arrow_schema
-from pubharvest_dagster.study.database.inputs import load_inputs
 from pubharvest_dagster.study.database.store import reading
 from tests.support.jats import EQUAL, ArchiveStudy, contrib, jats
 from tests.support.records import article, author

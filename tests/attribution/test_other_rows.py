@@ -9,11 +9,11 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from pubharvest_core.records.reader import parse_records
+from pubharvest_dagster.credit.inputs import load_inputs
+from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.io.arrow import records_to_arrow
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.study.creation import create_study
-from pubharvest_dagster.study.database.credit import update_credit
-from pubharvest_dagster.study.database.inputs import load_inputs
 from pubharvest_dagster.study.database.results import store_records, store_searches
 from pubharvest_dagster.study.database.store import writing
 from pubharvest_dagster.study.database.tables import Search

@@ -1,8 +1,9 @@
 import pytest
 
-from pubharvest_core.attribution.evidence import Profile, paper_of
-from pubharvest_core.attribution.names import parse_name
+from pubharvest_core.attribution.evidence import paper_of
 from pubharvest_core.attribution.results import Attribution
+from pubharvest_core.inputs.model import Evidence, Profile
+from pubharvest_core.names.reading import parse_name
 from pubharvest_core.records.reader import parse_records
 from tests.support.careers import plain_study
 
@@ -22,7 +23,7 @@ def from_each_known_paper(papers, name, step):
         if any((author.last_name, author.fore_name) == (name.surname, name.forenames) for author in paper.authors)
     ]
     assert len(own) > 10
-    return [Attribution(Profile((name,), (pmid,)), papers.values()) for pmid in own[::step]]
+    return [Attribution(Profile((name,), Evidence((pmid,))), papers.values()) for pmid in own[::step]]
 
 
 def test_a_career_keeps_its_early_papers_with_a_second_initial(papers):

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from benchmarks.attribution import PROFILE, invented_block
 from pubharvest_core.attribution import links
-from pubharvest_core.attribution.evidence import Profile, paper_of
-from pubharvest_core.attribution.names import Name, parse_name
+from pubharvest_core.attribution.evidence import paper_of
 from pubharvest_core.attribution.results import Attribution
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.model import Decision
+from pubharvest_core.inputs.model import Decision, Evidence, Profile
+from pubharvest_core.names.reading import Name, parse_name
 from tests.support.careers import LABS, career, paper, person
 
 ORCID, OTHER_ORCID = "0000-0002-1825-0097", "0000-0002-1694-233X"
@@ -20,7 +20,7 @@ OURS = [1, 2, 3, 4]
 
 
 def attribute(papers, known=(1,), decisions=(), name="Jane Smith", **evidence):
-    profile = Profile((parse_name(name),), known, **evidence)
+    profile = Profile((parse_name(name),), Evidence(known, **evidence))
     return Attribution(profile, papers, [Decision("P", *row) for row in decisions])
 
 
@@ -139,7 +139,10 @@ def test_a_variant_of_the_name_counts_on_good_evidence(name, surname, forename):
 
 def test_a_former_surname_and_a_single_name():
     papers = [*BLOOD, paper(5, "Jane", "blood", surname="Maiden"), paper(6, "", "birds", surname="Wiryo")]
-    assert credited(Attribution(Profile((Name("Smith", "Jane"), Name("Maiden", "Jane")), (1,)), papers)) == [*OURS, 5]
+    assert credited(Attribution(Profile((Name("Smith", "Jane"), Name("Maiden", "Jane")), Evidence((1,))), papers)) == [
+        *OURS,
+        5,
+    ]
     assert credited(attribute(papers, known=(), name="Wiryo,")) == [6]
 
 

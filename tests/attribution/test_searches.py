@@ -1,9 +1,9 @@
 import pytest
 
-from pubharvest_core.attribution.evidence import Profile
-from pubharvest_core.attribution.names import Name, parse_name
 from pubharvest_core.attribution.results import Attribution
 from pubharvest_core.attribution.searches import name_query, narrowings, variants
+from pubharvest_core.inputs.model import Evidence, Profile
+from pubharvest_core.names.reading import Name, parse_name
 from pubharvest_core.query.parser import parse_query
 from tests.support.careers import career, person
 
@@ -34,19 +34,19 @@ def test_a_short_form_with_another_initial_is_searched_in_full():
 
 
 def test_the_query_covers_other_names_and_the_sure_papers():
-    profile = Profile((Name("Doe", "J"), Name("Roe", "J")), (7,), ("10.1/a(b)",), ("0000-0002-1825-0097",))
+    profile = Profile((Name("Doe", "J"), Name("Roe", "J")), Evidence((7,), ("10.1/a(b)",), ("0000-0002-1825-0097",)))
     assert name_query(profile) == 'doe j[au] OR roe j[au] OR 0000-0002-1825-0097[auid] OR 7[pmid] OR "10.1/a(b)"[doi]'
 
 
 def test_a_users_text_cannot_change_a_query():
-    profile = Profile((Name('Doe") NOT (x[ti]', "J"),), affiliations=('Quenby") OR (all[sb]',))
+    profile = Profile((Name('Doe") NOT (x[ti]', "J"),), Evidence(affiliations=('Quenby") OR (all[sb]',)))
     for query in (name_query(profile), *(narrowing.query for narrowing in narrowings(profile))):
         parse_query(query)
         assert not any(text in query for text in ("NOT", "[ti]", "[sb]"))
 
 
 def test_narrowing_widens_from_what_is_found_and_comes_to_an_end():
-    profile = Profile((Name("Wang", "Yi-Fan"),), (1,), affiliations=("Tarvik University",), first_year=2005)
+    profile = Profile((Name("Wang", "Yi-Fan"),), Evidence((1,), affiliations=("Tarvik University",), first_year=2005))
     first = narrowings(profile)
     assert [narrowing.terms for narrowing in first] == [
         ("1[pmid]",),

@@ -5,7 +5,8 @@ import json
 import pytest
 
 from pubharvest_core.attribution.model import MODEL
-from pubharvest_dagster.study.database import credit, evidence
+from pubharvest_dagster.credit import subjects as evidence
+from pubharvest_dagster.credit import verdicts as credit
 from pubharvest_dagster.study.database.store import writing
 from tests.support.careers import ARTICLES, HEADER, as_xml, career, person, plain_study
 from tests.support.eutils_server import EutilsServer, point_at

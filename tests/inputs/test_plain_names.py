@@ -1,11 +1,11 @@
 import pytest
 
-from pubharvest_core.attribution.names import Name
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.covariates import parse_covariates
 from pubharvest_core.inputs.model import Evidence, Person
 from pubharvest_core.inputs.people import parse_people
 from pubharvest_core.inputs.profiles import profile_of
+from pubharvest_core.names.reading import Name
 from tests.support.tables import as_csv, as_xlsx
 
 ORCID = "0000-0002-1825-0097"

@@ -8,12 +8,12 @@ from types import SimpleNamespace
 
 import pytest
 
+from pubharvest_dagster.credit.inputs import load_inputs
 from pubharvest_dagster.harvest.run import harvest, source_of
 from pubharvest_dagster.harvest.selection import Selection
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.progress import no_progress
 from pubharvest_dagster.ncbi.breaker import OutageError
-from pubharvest_dagster.study.database.inputs import load_inputs
 from pubharvest_dagster.study.database.store import reading, writing
 from tests.support.crowd import clean_reports, papers, roster
 from tests.support.eutils_server import API_KEY, FAILURES, EutilsServer, Response, error_reply, point_at

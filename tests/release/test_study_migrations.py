@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from pubharvest_dagster.study.database.evidence import load_papers
+from pubharvest_dagster.credit.subjects import load_papers
 from pubharvest_dagster.study.database.migrations import MIGRATIONS
 from pubharvest_dagster.study.database.store import reading
 from tests.support.records import article
@@ -20,6 +20,7 @@ PROGRAM = """
 import dataclasses, os, sys
 from pathlib import Path
 from pubharvest_core.errors import PubharvestError
+from pubharvest_dagster.credit import recount
 from pubharvest_dagster.io.migrations import Migration
 from pubharvest_dagster.study.database import store
 
@@ -33,7 +34,7 @@ def rewrite_records(connection, progress):
 steps, path, fatal = store.MIGRATIONS, Path(sys.argv[1]), sys.argv[2]
 steps.append(Migration(steps[-1].format + 1, "rewriting the records", rewrite_records))
 if fatal == "recount":
-    store.recount = dying_after(store.recount)
+    recount.recount = dying_after(recount.recount)
 elif fatal == "full disk":
     import resource, signal
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
@@ -42,8 +43,7 @@ steps[:] = [
     dataclasses.replace(step, apply=dying_after(step.apply)) if str(step.format) == fatal else step for step in steps
 ]
 try:
-    with store.reading(path):
-        pass
+    recount.recount_if_due(path)
 except PubharvestError as error:
     print(error)
 """

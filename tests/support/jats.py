@@ -10,10 +10,10 @@ from pubharvest_core.jats.article import read_article
 from pubharvest_core.jats.documents import article_root
 from pubharvest_core.records.reader import parse_records
 from pubharvest_dagster.archive.tables import create_views
+from pubharvest_dagster.credit.inputs import load_inputs
+from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.io.arrow import records_to_arrow
 from pubharvest_dagster.io.clock import utc_now
-from pubharvest_dagster.study.database.credit import update_credit
-from pubharvest_dagster.study.database.inputs import load_inputs
 from pubharvest_dagster.study.database.results import store_records, store_searches
 from pubharvest_dagster.study.database.store import writing
 from pubharvest_dagster.study.database.tables import Search

@@ -7,9 +7,9 @@ import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from pubharvest_core.counting.names import Names
 from pubharvest_core.folding import words
 from pubharvest_core.jats.authors.equal_contribution import EqualGroup, Share, share_of
+from pubharvest_core.names.variants import Names
 from pubharvest_core.records.model import Contributor
 
 

@@ -3,10 +3,16 @@
 import json
 from typing import Any
 
+from pubharvest_core.counting.verdicts import RULES_VERSION
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.study.database.rows import fact, store_sql
 from pubharvest_dagster.study.folder import Study
 from pubharvest_dagster.study.input_files import InputFiles, digest
+
+
+def follows_rules(connection: Connection) -> bool:
+    """False for a study that was counted before a release corrected a rule."""
+    return bool(fact(connection, "rules_version") == RULES_VERSION)
 
 
 def holds_inputs(connection: Connection, files: InputFiles) -> bool:

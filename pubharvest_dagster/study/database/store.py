@@ -16,7 +16,6 @@ from pubharvest_core.schema import quote_name
 from pubharvest_dagster.io.connections import Connection, read_connection, write_transaction
 from pubharvest_dagster.io.migrations import latest_format, migrate, refuse_newer_format
 from pubharvest_dagster.study.database.migrations import MIGRATIONS
-from pubharvest_dagster.study.database.recount import recount, tell_of_recount
 from pubharvest_dagster.study.database.rows import fact, set_fact, store_sql
 from pubharvest_dagster.study.database.tables import STORED_TABLES
 
@@ -63,8 +62,11 @@ def empty_tables(path: Path) -> None:
 
 
 def _is_current(connection: Connection, path: Path) -> bool:
-    found = _stored_format(connection, path)
-    return found == latest_format(MIGRATIONS) and fact(connection, "rules_version") == RULES_VERSION
+    if _stored_format(connection, path) != latest_format(MIGRATIONS):
+        return False
+    if (fact(connection, "rules_version") or 1) > RULES_VERSION:
+        raise PubharvestError(f"{path} was counted by a newer pubharvest. Upgrade pubharvest to open it.")
+    return True
 
 
 def _stored_format(connection: Connection, path: Path) -> int | None:
@@ -110,13 +112,3 @@ def _bring_up_to_date(path: Path) -> None:
             set_fact(connection, "format_version", number)
 
     migrate(path, MIGRATIONS, stored_format, transaction)
-    with write_transaction(path) as connection:
-        counted_by = fact(connection, "rules_version") or 1
-        if counted_by > RULES_VERSION:
-            raise PubharvestError(f"{path} was counted by a newer pubharvest. Upgrade pubharvest to open it.")
-        if counted_by == RULES_VERSION:
-            return
-        recount(connection)
-        set_fact(connection, "rules_version", RULES_VERSION)
-    with read_connection(path) as connection:
-        tell_of_recount(connection)

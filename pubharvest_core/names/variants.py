@@ -12,8 +12,8 @@ import re
 from collections.abc import Iterable
 from itertools import accumulate
 
-from pubharvest_core.attribution.names import SUFFIXES
 from pubharvest_core.folding import fold, words
+from pubharvest_core.names.reading import SUFFIXES
 from pubharvest_core.records.model import Contributor
 
 ANY_AUTHOR = "*"

@@ -1,65 +1,19 @@
-"""A person's plain name: how it is read, how PubMed may spell it, and which authors may bear it."""
+"""Reading a person's name, or ORCID iD, as a user has typed it."""
 
 import functools
 import re
-import unicodedata
-from collections.abc import Iterable
-from enum import IntEnum
 from typing import NamedTuple
 
-from pubharvest_core.attribution.forenames import First, Forename, compare, forename_of, is_spelled_out
 from pubharvest_core.errors import InputError
 from pubharvest_core.folding import words
-from pubharvest_core.records.model import SUFFIX_SPELLINGS, Contributor
+from pubharvest_core.names.forenames import Forename, forename_of, is_spelled_out
+from pubharvest_core.names.surnames import PARTICLES
+from pubharvest_core.records.model import SUFFIX_SPELLINGS
 
 # Each spelling of a suffix, and the one that it is compared by. A single letter is an initial.
 SUFFIXES = {spelling: spellings[0] for spelling, spellings in SUFFIX_SPELLINGS.items() if len(spelling) > 1}
-PARTICLES = frozenset(
-    [
-        "af",
-        "al",
-        "bin",
-        "da",
-        "das",
-        "de",
-        "degli",
-        "dei",
-        "del",
-        "della",
-        "den",
-        "der",
-        "des",
-        "di",
-        "do",
-        "dos",
-        "du",
-        "el",
-        "ibn",
-        "la",
-        "las",
-        "le",
-        "los",
-        "op",
-        "st",
-        "ten",
-        "ter",
-        "van",
-        "vande",
-        "vanden",
-        "vander",
-        "vom",
-        "von",
-        "y",
-        "zu",
-        "zum",
-        "zur",
-    ]
-)
 _TITLES = frozenset({"dr", "prof", "professor", "mr", "mrs", "ms", "sir", "dame"})
 _DEGREES = frozenset({"phd", "md", "mph", "msc", "dphil", "dds", "dvm", "mba", "frcp", "pharmd", "scd", "rn"})
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
-# `Mueller` may be `Müller`, but `Xue`, `Rodriguez` and `Samuel` hide no umlaut.
-_SPELLED_UMLAUT = re.compile(r"^([^aeiouq]*(?:[ao]|(?<!g)u))e(?=[^aeiou].)")
 _ORCID = re.compile(r"(?:(?:https?://)?(?:www\.)?orcid\.org/|orcid:? *)?((?:[0-9]{4}[- ]?){3}[0-9]{3}[0-9x])/?")
 
 
@@ -182,103 +136,3 @@ def _split_unmarked(parts: list[str]) -> tuple[list[str], list[str]]:
     if len(parts) > 3 and parts[-2] == "y":
         start = min(start, len(parts) - 3)
     return parts[start:], parts[:start]
-
-
-class Surname(IntEnum):
-    """How an author's surname stands to the person's."""
-
-    PART = 1  # half of a double surname, or the surname and forename in each other's place
-    SAME = 2
-
-
-def spellings_of(surname: str) -> list[str]:
-    """The whole surname in folded words: as typed, with `oe` for `ö` and the reverse, and without its particles."""
-    lower = unicodedata.normalize("NFC", surname.lower())
-    typed = [words(lower), words(lower.translate(_UMLAUTS)), [_SPELLED_UMLAUT.sub(r"\1", w) for w in words(lower)]]
-    typed.append(words(re.sub("['’]", "", lower)))
-    bare = [_without_particles(spelling) for spelling in typed]
-    return list(dict.fromkeys(" ".join(spelling) for spelling in (*typed, *bare)))
-
-
-def are_spellings(one: str, other: str) -> bool:
-    """Whether two surnames differ at most by particles, or by `oe` for `o` or `ö`."""
-    return not _loose_keys(one).isdisjoint(_loose_keys(other))
-
-
-@functools.lru_cache(maxsize=50_000)
-def _loose_keys(surname: str) -> frozenset[str]:
-    return frozenset(spelling.replace(" ", "") for spelling in spellings_of(surname))
-
-
-def halves_of(surname: str) -> list[str]:
-    """`García-López` gives `garcia` and `lopez`; `O'Brien` and `van Dyke` give nothing."""
-    halves = [word for word in words(surname) if len(word) > 2 and word not in PARTICLES | {"mac"}]
-    return halves if len(halves) > 1 else []
-
-
-def _without_particles(parts: list[str]) -> list[str]:
-    return parts[next((index for index, part in enumerate(parts) if part not in PARTICLES), 0) :]
-
-
-@functools.lru_cache(maxsize=200_000)
-def surname_keys(surname: str) -> frozenset[str]:
-    """Two surnames are spellings of one if they share a key. `Müller` meets both `Muller` and `Mueller`."""
-    lower = unicodedata.normalize("NFC", surname.lower())
-    spellings = (words(lower), words(lower.translate(_UMLAUTS)))
-    return frozenset("".join(parts) for spelling in spellings for parts in (spelling, _without_particles(spelling)))
-
-
-@functools.lru_cache(maxsize=200_000)
-def _surname_words(surname: str) -> frozenset[str]:
-    return surname_keys(surname).union(halves_of(surname))
-
-
-class Bearer(NamedTuple):
-    """An author who may be the person."""
-
-    author: Contributor
-    surname: Surname
-    forename: Forename
-
-
-class NameMatcher:
-    """Finds the authors whom a search for these names can have meant, be their forenames the person's or not."""
-
-    def __init__(self, names: Iterable[Name]) -> None:
-        self._names = [(name, surname_keys(name.surname), _surname_words(name.surname)) for name in names]
-        self._words = frozenset(
-            word
-            for name, _, surname_words in self._names
-            for word in (*surname_words, *name.forename[:1], *_loose_keys(name.surname))
-        )
-        self._other_surnames: set[str | None] = set()
-        self._bearers: dict[tuple[str, str | None, str | None], tuple[Surname, Forename] | None] = {}
-
-    def bearers(self, authors: Iterable[Contributor]) -> list[Bearer]:
-        found = []
-        for author in [one for one in authors if one.last_name not in self._other_surnames]:
-            if not author.last_name or self._words.isdisjoint(_surname_words(author.last_name)):
-                self._other_surnames.add(author.last_name)
-            elif author.position:
-                key = author.last_name, author.fore_name, author.initials
-                if key not in self._bearers:
-                    self._bearers[key] = self._bearer(author.last_name, forename_of(*key[1:]))
-                if fit := self._bearers[key]:
-                    found.append(Bearer(author, *fit))
-        return found
-
-    def _bearer(self, surname: str, forename: Forename) -> tuple[Surname, Forename] | None:
-        keys, found = surname_keys(surname), None
-        for name, own_keys, own_words in self._names:
-            own = name.forename
-            fits = compare(own, forename).first != First.DIFFERENT
-            if keys & own_keys:
-                if fits or own[0][0] == forename[0][0]:
-                    return Surname.SAME, forename
-            elif fits and (
-                keys & own_words or own_keys & _surname_words(surname) or are_spellings(name.surname, surname)
-            ):
-                found = Surname.PART, forename
-            elif is_spelled_out(own) and own[0] in keys and "".join(forename) in own_keys:
-                found = Surname.PART, own
-        return found

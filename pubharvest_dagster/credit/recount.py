@@ -2,12 +2,19 @@
 
 import logging
 from datetime import datetime
+from pathlib import Path
 
+from pubharvest_core.counting.verdicts import RULES_VERSION
 from pubharvest_core.prose import counted
+from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.io.progress import NOTE
+from pubharvest_dagster.study.database.freshness import follows_rules
+from pubharvest_dagster.study.database.results import date_chapters
 from pubharvest_dagster.study.database.rows import fact, set_fact, store_sql
+from pubharvest_dagster.study.database.store import reading, writing
+from pubharvest_dagster.study.database.weights import weigh_papers
 
 log = logging.getLogger(__name__)
 
@@ -21,12 +28,18 @@ _REASONS = {
 }
 
 
+def recount_if_due(database: Path) -> None:
+    with reading(database) as connection:
+        if follows_rules(connection):
+            return
+    with writing(database) as connection:
+        if not follows_rules(connection):  # another process may have been quicker
+            recount(connection)
+            tell_of_recount(connection)
+
+
 def recount(connection: Connection) -> None:
     """Judge every stored hit anew, and list in `recounts` each paper that now counts differently."""
-    # Imported here, since every command opens the database and few need Arrow.
-    from pubharvest_dagster.study.database.credit import update_credit
-    from pubharvest_dagster.study.database.results import date_chapters
-
     log.log(NOTE, "Recounting the study by this release's rules. This makes no request.")
     now = utc_now()
     connection.execute(f"CREATE TEMP TABLE counted_before AS {store_sql('counted_papers')}")
@@ -36,6 +49,7 @@ def recount(connection: Connection) -> None:
     connection.execute(f"CREATE TEMP TABLE counted_after AS {store_sql('counted_papers')}")
     connection.execute(store_sql("store_recount"), {"now": now})
     _conclude(connection, now)
+    set_fact(connection, "rules_version", RULES_VERSION)
 
 
 def finish_reweighing(connection: Connection, *, is_same_file: bool) -> None:
@@ -57,8 +71,6 @@ def _has_former_weights(connection: Connection) -> bool:
 
 def _conclude(connection: Connection, now: datetime) -> None:
     """Add the changes of weight, and write the notice."""
-    from pubharvest_dagster.study.database.weights import weigh_papers
-
     if _has_former_weights(connection):
         weigh_papers(connection)
         connection.execute("DELETE FROM recounts WHERE reason = 'weight'")

@@ -8,13 +8,13 @@ from typing import Annotated, NamedTuple
 
 import pyarrow as pa
 
-from pubharvest_core.attribution.evidence import Paper, Profile
+from pubharvest_core.attribution.evidence import Paper
 from pubharvest_core.attribution.model import MODEL, Model
 from pubharvest_core.attribution.rarity import Rarities
 from pubharvest_core.attribution.results import Attribution
 from pubharvest_core.counting.credit import CREDIT_FIELDS
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.model import Decision, Evidence, Person
+from pubharvest_core.inputs.model import Decision, Evidence, Person, Profile
 from pubharvest_core.inputs.profiles import profile_of
 from pubharvest_core.records.model import Record
 from pubharvest_dagster.io.arrow import from_arrow

@@ -1,6 +1,6 @@
 import pytest
 
-from pubharvest_core.counting.names import Names
+from pubharvest_core.names.variants import Names
 from pubharvest_core.records.model import Contributor
 
 

@@ -7,10 +7,10 @@ from pubharvest_core.attribution.searches import name_query, variants
 from pubharvest_core.inputs.model import Decision, Person
 from pubharvest_core.inputs.profiles import profile_of
 from pubharvest_core.query.languages import search_term
+from pubharvest_dagster.credit.recount import finish_reweighing, recount_if_due
+from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.io.connections import Connection
-from pubharvest_dagster.study.database.credit import update_credit
 from pubharvest_dagster.study.database.freshness import holds_inputs
-from pubharvest_dagster.study.database.recount import finish_reweighing
 from pubharvest_dagster.study.database.rows import fact, replace_rows, set_fact, store_sql
 from pubharvest_dagster.study.database.store import Store, reading, writing
 from pubharvest_dagster.study.database.tables import COVARIATES, DECISIONS, ROSTER, TYPE_RULES, RosterEntry
@@ -24,8 +24,10 @@ log = logging.getLogger(__name__)
 
 def load_inputs(study: Study, files: InputFiles | None = None, *, store: Store | None = None) -> None:
     """Store the inputs and the credit that follows from them. Bad input changes nothing."""
+    if is_stored := study.database.exists():
+        recount_if_due(study.database)
     files = files or InputFiles(study)
-    if study.database.exists():
+    if is_stored:
         with store.get_read_connection() if store else reading(study.database) as connection:
             if holds_inputs(connection, files):
                 return

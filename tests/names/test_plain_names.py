@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pubharvest_core.attribution.forenames import First, Middle, compare, forename_of, kindred
-from pubharvest_core.attribution.names import Name, name_from_parts, other_name, parse_name, parse_orcid
 from pubharvest_core.errors import InputError
+from pubharvest_core.names.forenames import First, Middle, compare, forename_of, kindred
+from pubharvest_core.names.reading import Name, name_from_parts, other_name, parse_name, parse_orcid
 
 
 @pytest.mark.parametrize(

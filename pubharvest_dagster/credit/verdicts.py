@@ -16,14 +16,12 @@ from pubharvest_core.attribution.model import MODEL, Model
 from pubharvest_core.counting.bins import BinTable
 from pubharvest_core.counting.credit import Rules, judge_hits
 from pubharvest_core.counting.doubt import request_to_choose, weigh_doubt
-from pubharvest_core.counting.names import Names
 from pubharvest_core.counting.verdicts import Judgement
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.model import TypeRule
+from pubharvest_core.names.variants import Names
 from pubharvest_core.records.model import Record
-from pubharvest_dagster.io.connections import Connection
-from pubharvest_dagster.io.garbage import paused_garbage_collection
-from pubharvest_dagster.study.database.evidence import (
+from pubharvest_dagster.credit.subjects import (
     Subject,
     keep_model,
     kept_model_version,
@@ -32,6 +30,8 @@ from pubharvest_dagster.study.database.evidence import (
     records_and_papers,
     study_model,
 )
+from pubharvest_dagster.io.connections import Connection
+from pubharvest_dagster.io.garbage import paused_garbage_collection
 from pubharvest_dagster.study.database.rows import fact, insert_rows, pmid_table, store_sql
 from pubharvest_dagster.study.database.tables import CREDITS, HIT_GROUPS, VERDICTS, Credit, HitGroup
 

@@ -1,0 +1,1 @@
+"""Crediting: from what is stored to a verdict on each hit."""
