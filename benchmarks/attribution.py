@@ -10,7 +10,7 @@ from benchmarks.harness import is_small_run, measure, print_figures
 from pubharvest_core.attribution.evidence import paper_of
 from pubharvest_core.attribution.results import Attribution
 from pubharvest_core.counting.credit import Rules, judge_hits
-from pubharvest_core.inputs.model import Person, Profile
+from pubharvest_core.inputs.model import Evidence, Person, Profile
 from pubharvest_core.names.reading import Name
 from pubharvest_core.records.model import Affiliation, Contributor, Heading, PublicationType, Record, Reference
 
