@@ -183,7 +183,7 @@ def _authors(lists: pa.Array) -> pa.Array:
 
     def each(texts: pa.Array, value: Callable[[str], int]) -> Numbers:
         distinct = texts.dictionary_encode()
-        return np.fromiter(map(value, distinct.dictionary.to_pylist()), np.uint32)[distinct.indices.to_numpy()]
+        return np.fromiter(map(value, distinct.dictionary.to_pylist()), np.uint32).take(np.asarray(distinct.indices))
 
     key = each(parts[0], surname_term) + each(parts[2], lambda text: ord(fold(text)[:1] or "\0") % (1 << INITIAL_BITS))
     fields = [position.cast(pa.int32()), pa.array(key), pc.binary_join_element_wise(*parts, NAME_SEPARATOR), orcid]
