@@ -32,7 +32,7 @@ def harvest_with_first_release(source: Corpus) -> tuple[Measurement, int]:
 
 
 def _link_as_format_1(mirror: Path, copy: Path) -> None:
-    """Format 2 only adds the indexes."""
+    """Later formats only add the indexes."""
     shutil.copytree(mirror / "segments", copy / "segments", copy_function=os.link)
     manifest = json.loads((mirror / "manifest.json").read_bytes())
     (copy / "manifest.json").write_text(json.dumps(manifest | {"format": 1}), encoding="utf-8")

@@ -270,13 +270,6 @@ STORED_RECORD = (
     Column("loaded_at", dt.datetime, "When it was read from there (UTC)."),
 )
 
-# All that counting and the reports read. The mirror stores these in its briefs, so a change here changes its format.
-BRIEF_FIELDS = (
-    *("pmid", "version", "title", "journal", "journal_title", "issns", "volume", "issue", "pages", "pub_date"),
-    *("year", "month", "day", "print_date", "electronic_date", "author_count", "authors", "authors_complete"),
-    *("languages", "publication_types", "headings", "grants", "doi", "pmcid", "comments", "book"),
-)
-
 # Journals, NLM and users spell a name's suffix differently: `III`, `3rd` and `3d` are the same.
 _SPELLINGS = (
     ("jr", "jnr", "junior"),

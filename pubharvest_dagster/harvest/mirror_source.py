@@ -13,7 +13,6 @@ import pyarrow.compute as pc
 from pubharvest_core.errors import InputError, QueryError
 from pubharvest_core.prose import some_of
 from pubharvest_core.query.parser import parse_query
-from pubharvest_core.records.model import BRIEF_FIELDS
 from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Wanted, too_many_hits
 from pubharvest_dagster.io.arrays import Numbers, among, ascending_set
 from pubharvest_dagster.io.progress import NOTE, Progress
@@ -24,7 +23,22 @@ from pubharvest_dagster.study.database.results import Extent
 log = logging.getLogger(__name__)
 
 _IDENTITY = ["pmid", "version", "source_file", "loaded_at"]
-_BRIEF = [*BRIEF_FIELDS, "source_file", "loaded_at"]
+_BRIEF = [
+    *("pmid", "version", "title", "journal", "journal_title", "issns", "volume", "issue", "pages", "pub_date"),
+    *("year", "month", "day", "print_date", "electronic_date", "author_count", "authors", "authors_complete"),
+    *(
+        "languages",
+        "publication_types",
+        "headings",
+        "grants",
+        "doi",
+        "pmcid",
+        "comments",
+        "book",
+        "source_file",
+        "loaded_at",
+    ),
+]
 _COLUMNS = {
     Extent.BRIEF: _BRIEF,
     Extent.EVIDENCE: [*_BRIEF, "affiliations", "keywords", "references.pmid"],

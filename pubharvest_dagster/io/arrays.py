@@ -22,3 +22,15 @@ def among(values: Numbers, ascending: Numbers) -> Flags:
 
 def count_between(ascending: Numbers, lowest: int, highest: int) -> int:
     return int(ascending.searchsorted(highest, "right") - ascending.searchsorted(lowest))
+
+
+def between(ascending: Numbers, lowest: int, highest: int) -> Numbers:
+    return ascending[ascending.searchsorted(lowest) : ascending.searchsorted(highest, "right")]
+
+
+def places_of(wanted: Numbers, ascending: Numbers) -> Numbers:
+    """Every place in `ascending`, which may have repeats, that holds a wanted number. It reads little else of it."""
+    firsts = ascending.searchsorted(wanted)
+    counts = ascending.searchsorted(wanted, "right") - firsts
+    places: Numbers = np.repeat(firsts - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
+    return places

@@ -6,9 +6,10 @@ The `manifest` names the files that make up the mirror, so replacing it publishe
 at a time may do that, after it has run any `migrations` that are due. Readers take no lock: a `snapshot` shows one
 manifest's records as the views in `tables`, together with the `mesh_tree`, and `status` sums a manifest up.
 
-Three things are derived from the segments, so that work costs what it finds and not what the mirror holds. The
-`name_index` leads from a name to its records, the `briefs` give single records without their neighbours, and `changes`
-tells a refresh which PMIDs to look at. A reader that lacks one of them gets the same answer more slowly.
+Four things are derived from the segments, so that work costs what it finds and not what the mirror holds. The
+`name_index` leads from a name to its records, the `singles` give whole records without their neighbours, the `papers`
+hold what attribution reads, and `changes` tells a refresh which PMIDs to look at. A reader that lacks one of them gets
+the same answer more slowly.
 
 The packages are the work: `load` changes the mirror, `search` answers queries, and `export` writes records out.
 """

@@ -15,11 +15,11 @@ from pubharvest_dagster.io.garbage import paused_garbage_collection
 from pubharvest_dagster.io.migrations import migrate
 from pubharvest_dagster.io.progress import Progress
 from pubharvest_dagster.mirror import migrations
-from pubharvest_dagster.mirror.briefs import BRIEFS, write_briefs
 from pubharvest_dagster.mirror.changes import note_change
 from pubharvest_dagster.mirror.load_order import order_after
 from pubharvest_dagster.mirror.manifest import MANIFEST_FILE, Edition, read_manifest, write_manifest
 from pubharvest_dagster.mirror.name_index import NAMES, write_names
+from pubharvest_dagster.mirror.papers import PAPERS, write_papers
 from pubharvest_dagster.mirror.segments import (
     INDEXES_FOLDER,
     SEGMENT_SCHEMA,
@@ -32,10 +32,13 @@ from pubharvest_dagster.mirror.segments import (
     segment_batches,
     write_segment,
 )
+from pubharvest_dagster.mirror.singles import SINGLES, write_singles
 from pubharvest_dagster.mirror.superseded import read_keys, read_superseded, resolve, segments_with, write_superseded
 
 # How long a replaced file is kept for a reader that began before it was replaced.
 GRACE_SECONDS = 24 * 3600
+# The companion that format 2 had in place of the singles.
+_BRIEFS = "briefs.arrow"
 
 # Chooses rows by their PMIDs and load orders.
 RowTest = Callable[[Numbers, Numbers], Flags]
@@ -115,18 +118,23 @@ class Editor:
         merged = write_segment(self.folder, kept_rows(), segments[0].origin)
         if merged:
             self._write_companion(merged, NAMES, write_names)
-            self._write_companion(merged, BRIEFS, write_briefs)
+            self._write_companion(merged, SINGLES, write_singles)
+            self._write_companion(merged, PAPERS, write_papers)
         edition.segments = [segment for segment in edition.segments if segment not in segments]
         edition.segments += [merged] if merged else []
 
     def complete_indexes(self, progress: Progress) -> None:
         """Write whatever index files are lacking."""
+        self.complete_names(progress)
+        self.write_companions(SINGLES, write_singles, progress)
+        self.write_companions(PAPERS, write_papers, progress)
+
+    def complete_names(self, progress: Progress) -> None:
         for edition in self.manifest.editions:
             edition.merged_indexes = [
                 merged for merged in edition.merged_indexes if index_path(self.folder, merged.file).exists()
             ]
         self.write_companions(NAMES, write_names, progress, but_for=self.manifest.merged_segments)
-        self.write_companions(BRIEFS, write_briefs, progress)
 
     def write_companions(
         self, kind: str, write: CompanionWriter, progress: Progress, but_for: Collection[str] = ()
@@ -189,6 +197,8 @@ def _sweep(folder: Path) -> None:
     def is_needed(name: str) -> bool:
         if not (parts := STORED_FILE.fullmatch(name)):
             return not (name.startswith(".") and name.endswith(".tmp"))
+        if parts["kind"] == _BRIEFS:
+            return manifest.format < 3
         owner = f"{parts['stem']}.parquet"
         return owner in needed and not (parts["kind"] == NAMES and owner in merged)
 

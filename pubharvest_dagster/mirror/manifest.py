@@ -12,7 +12,7 @@ from pubharvest_dagster.io.migrations import refuse_newer_format
 from pubharvest_dagster.mirror.load_order import NlmFile, nlm_file_of
 from pubharvest_dagster.mirror.segments import SEGMENTS_FOLDER, Segment
 
-FORMAT = 2  # that of the last step in `migrations`
+FORMAT = 3  # that of the last step in `migrations`
 MANIFEST_FILE = "manifest.json"
 # NLM fills each baseline file but the last with 30,000 records, or very nearly.
 FULL_FILE_RECORDS = 29_000

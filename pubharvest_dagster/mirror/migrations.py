@@ -22,5 +22,6 @@ if TYPE_CHECKING:
     from pubharvest_dagster.mirror.editor import Editor
 
 MIGRATIONS: list[Migration["Editor"]] = [
-    Migration(2, "indexing the authors' names", lambda editor, progress: editor.complete_indexes(progress)),
+    Migration(2, "indexing the authors' names", lambda editor, progress: editor.complete_names(progress)),
+    Migration(3, "making single records quick to read", lambda editor, progress: editor.complete_indexes(progress)),
 ]

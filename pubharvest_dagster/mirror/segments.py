@@ -107,6 +107,8 @@ def write_segment(folder: Path, tables: Iterable[pa.Table], origin: str, name: s
 @contextmanager
 def open_stored(folder: Path, file: str) -> Iterator[pq.ParquetFile]:
     path = stored_path(folder, file)
+    if not path.is_file():
+        raise broken_mirror(path, "is missing")
     with path.open("rb") as stream:
         try:
             yield pq.ParquetFile(stream)
@@ -114,6 +116,23 @@ def open_stored(folder: Path, file: str) -> Iterator[pq.ParquetFile]:
             if getattr(error, "errno", None):  # an error of the system; Arrow's own errors have no number
                 raise
             raise broken_mirror(path, "is damaged") from None
+
+
+def mapped_batches(path: Path, schema: pa.Schema) -> list[pa.RecordBatch] | None:
+    """A companion in Arrow's format, or None if it is missing.
+
+    The file stays mapped for as long as a batch is held, and Windows cannot remove it meanwhile. So hand out copies.
+    """
+    try:
+        with pa.memory_map(str(path)) as file:
+            reader = pa.ipc.open_file(file, options=pa.ipc.IpcReadOptions(use_threads=False))
+            if reader.schema != schema:
+                raise broken_index(path, "it has other columns")
+            return [reader.get_batch(number) for number in range(reader.num_record_batches)]
+    except FileNotFoundError:
+        return None
+    except (OSError, pa.ArrowException) as error:
+        raise broken_index(path, error) from None
 
 
 def segment_batches(

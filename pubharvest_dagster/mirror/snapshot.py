@@ -1,25 +1,26 @@
 """Reading the mirror. A snapshot takes no lock, and goes on showing the same records while a load publishes more."""
 
 import functools
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-import duckdb
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pubharvest_core.attribution.papers import PAPER, PAPER_FIELDS, papers_of
 from pubharvest_core.schema import quote_name
-from pubharvest_dagster.io.arrays import Flags, Numbers, among, count_between
-from pubharvest_dagster.io.arrow import to_arrow
-from pubharvest_dagster.io.connections import memory_connection, parquet_scan
+from pubharvest_dagster.io.arrays import Flags, Numbers, among, between, count_between
 from pubharvest_dagster.io.sql import select_nothing
-from pubharvest_dagster.mirror.briefs import BRIEF_COLUMNS, BRIEFS, Brief, read_briefs
 from pubharvest_dagster.mirror.changes import state_of, touched_since, tree_stamp
-from pubharvest_dagster.mirror.manifest import Edition, Manifest, read_manifest
+from pubharvest_dagster.mirror.lines import from_lines
+from pubharvest_dagster.mirror.manifest import FORMAT, Edition, Manifest, read_manifest
 from pubharvest_dagster.mirror.mesh_tree import MESH_TREE, MESH_TREE_FILE
 from pubharvest_dagster.mirror.name_index import read_names
+from pubharvest_dagster.mirror.papers import PAPERS, read_papers
 from pubharvest_dagster.mirror.segments import (
     BATCH_ROWS,
     SEGMENT_SCHEMA,
@@ -29,38 +30,67 @@ from pubharvest_dagster.mirror.segments import (
     open_stored,
     stored_path,
 )
-from pubharvest_dagster.mirror.superseded import read_superseded, segments_with
+from pubharvest_dagster.mirror.singles import SINGLES, read_singles
+from pubharvest_dagster.mirror.superseded import read_superseded
 from pubharvest_dagster.mirror.tables import CITATIONS, PART_VIEWS
 
+if TYPE_CHECKING:  # DuckDB is imported at first use, since workers that read names and papers do without it
+    from pubharvest_dagster.io.connections import Connection
+
 _HIGHEST_PMID = np.iinfo(np.int64).max
-_BRIEF_NAMES = {column.name for column in BRIEF_COLUMNS}
-# A brief takes as long to read as this many of a segment's rows: with their authors, or only a few small columns.
-_WIDE_ROWS_PER_BRIEF, _NARROW_ROWS_PER_BRIEF = 15, 500
-_BRIEFS_PER_OPENING = 20  # and this many as long as opening the segment
+# Where only a few small columns are wanted, a single takes as long to read as this many of a segment's rows.
+_NARROW_ROWS_PER_SINGLE = 500
+_SINGLES_PER_OPENING = 20  # and this many as long as opening the segment
+# All of an edition that reading needs.
+_READ_FIELDS = {"segments", "superseded_file", "superseded_rows", "merged_indexes", "changes"}
 
 NO_INDEX = (
-    "The mirror has no index of names yet, so each search reads all of it. "
-    "`pubharvest mirror index` adds one, with no download."
+    "The mirror lacks some of its indexes, so searches and harvests are slow. "
+    "`pubharvest mirror index` adds them, with no download."
 )
 
 
+class SnapshotHandle(NamedTuple):
+    """Lets another process see what a snapshot does, whatever has been published since."""
+
+    folder: Path
+    format: int
+    edition: bytes  # compressed JSON
+    gaps: tuple[str, ...]
+    tree: str
+
+    @contextmanager
+    def open(self) -> Iterator["Snapshot"]:
+        edition = Edition.model_validate_json(zlib.decompress(self.edition))
+        with ExitStack() as resources:
+            yield Snapshot(self.folder, self.format, edition, list(self.gaps), self.tree, resources)
+
+
 class Snapshot:
-    def __init__(self, folder: Path, manifest: Manifest, resources: ExitStack) -> None:
-        edition = manifest.current
+    def __init__(
+        self, folder: Path, stored_format: int, edition: Edition, gaps: list[str], tree: str, resources: ExitStack
+    ) -> None:
         self.folder = folder
-        self.format = manifest.format  # an earlier one than ours, until the mirror is next changed
-        self.has_index = manifest.format >= 2
+        self.format = stored_format  # an earlier one than ours, until the mirror is next changed
+        self.has_index = stored_format >= FORMAT
         self.record_count = edition.records
-        self.gaps = edition.gaps
-        self.is_empty = not edition.records
+        self.gaps = gaps
+        self.is_empty = not self.record_count
         self._edition = edition
         self._resources = resources
         self._has_views = False
-        self._tree = tree_stamp(folder)
+        self._tree = tree
 
     @functools.cached_property
-    def bare_connection(self) -> duckdb.DuckDBPyConnection:
+    def handle(self) -> SnapshotHandle:
+        edition = zlib.compress(self._edition.model_dump_json(include=_READ_FIELDS).encode())
+        return SnapshotHandle(self.folder.absolute(), self.format, edition, tuple(self.gaps), self._tree)
+
+    @functools.cached_property
+    def bare_connection(self) -> "Connection":
         """In memory. It has no views before `show_views`, which takes a while in a mirror of many files."""
+        from pubharvest_dagster.io.connections import memory_connection
+
         return self._resources.enter_context(memory_connection())
 
     def show_views(self) -> None:
@@ -69,7 +99,7 @@ class Snapshot:
             self._has_views = True
 
     @property
-    def connection(self) -> duckdb.DuckDBPyConnection:
+    def connection(self) -> "Connection":
         """The same connection, with the views of `MIRROR_TABLES`."""
         self.show_views()
         return self.bare_connection
@@ -87,36 +117,54 @@ class Snapshot:
         """Entries of the index: see `read_names`."""
         return read_names(self.folder, self._edition, self._superseded, field, keys)
 
+    def papers(self, pmids: Iterable[int]) -> pa.Table:
+        """What attribution reads of the current records of these PMIDs, as `PAPER`, by ascending PMID."""
+        batches: list[pa.RecordBatch] = []
+        for segment, wanted in self._holders(_ascending(pmids)):
+            found = read_papers(companion_path(self.folder, segment.file, PAPERS), wanted, self._superseded)
+            if found is None:
+                records = list(self._segment_records(segment, wanted, list(PAPER_FIELDS)))
+                found = papers_of(pa.Table.from_batches(records)).to_batches() if records else []
+            batches += found
+        return pa.Table.from_batches(batches, PAPER).combine_chunks().sort_by("pmid")
+
     def records(self, pmids: Iterable[int] | None, columns: Sequence[str] | None = None) -> Iterator[pa.RecordBatch]:
         """The current records of these PMIDs, or of all, in small batches and in no set order.
 
-        A segment's few records come from its briefs, if those have the columns. Else their row groups are read.
+        Chosen records come from the singles, unless a few small columns are wanted of much of a segment.
         A column such as `references.pmid` gives that list with only one field in each item.
         """
         names = list(columns or CITATIONS.column_names)
-        wanted = None if pmids is None else _ascending(pmids)
-        briefs: list[Brief] = []
-        for segment in self._edition.segments if wanted is None else segments_with(self._edition.segments, wanted):
-            few = None if wanted is None else self._briefs(segment, wanted, names)
-            if few is None:
+        if pmids is None:
+            for segment in self._edition.segments:
+                yield from self._segment_records(segment, None, names)
+            return
+        held: list[bytes] = []
+        for segment, wanted in self._holders(_ascending(pmids)):
+            few = _SINGLES_PER_OPENING + segment.rows // _NARROW_ROWS_PER_SINGLE
+            path = companion_path(self.folder, segment.file, SINGLES)
+            if (lines := read_singles(path, wanted, segment.rows if "authors" in names else few)) is None:
                 yield from self._segment_records(segment, wanted, names)
-            elif len(briefs := briefs + few) >= BATCH_ROWS:
-                yield from self._current_briefs(briefs, names)
-                briefs = []
-        yield from self._current_briefs(briefs, names)
+            for line in lines or ():
+                held.append(line)
+                if len(held) == BATCH_ROWS:
+                    yield from self._current_singles(held, names)
+                    held = []
+        yield from self._current_singles(held, names)
 
-    def _briefs(self, segment: Segment, wanted: Numbers, names: list[str]) -> list[Brief] | None:
-        if not _BRIEF_NAMES.issuperset(names):
-            return None
-        rows_per_brief = _WIDE_ROWS_PER_BRIEF if "authors" in names else _NARROW_ROWS_PER_BRIEF
-        most = _BRIEFS_PER_OPENING + segment.rows // rows_per_brief
-        return read_briefs(companion_path(self.folder, segment.file, BRIEFS), wanted, most)
+    def _holders(self, pmids: Numbers) -> Iterator[tuple[Segment, Numbers]]:
+        """Each segment that may hold some of the (ascending) PMIDs, with those."""
+        for segment in self._edition.segments:
+            if len(wanted := between(pmids, segment.lowest_pmid, segment.highest_pmid)):
+                yield segment, wanted
 
-    def _current_briefs(self, briefs: list[Brief], names: list[str]) -> Iterator[pa.RecordBatch]:
-        if briefs:
-            table = to_arrow(briefs, BRIEF_COLUMNS)
-            current = table.select(names).filter(~among(table["load_order"].to_numpy(), self._superseded))
-            yield from filter(len, current.to_batches())
+    def _current_singles(self, lines: list[bytes], names: list[str]) -> Iterator[pa.RecordBatch]:
+        if lines:
+            wanted = pa.schema(map(_field, [*names, "load_order"]))
+            rows = from_lines(pa.array(lines, pa.binary()), SEGMENT_SCHEMA, wanted)
+            is_superseded = among(rows.columns[-1].to_numpy(), self._superseded)
+            if not is_superseded.all():
+                yield (rows.filter(~is_superseded) if is_superseded.any() else rows).select(range(len(names)))
 
     def _segment_records(self, segment: Segment, wanted: Numbers | None, names: list[str]) -> Iterator[pa.RecordBatch]:
         schema = pa.schema(map(_field, names))
@@ -150,11 +198,12 @@ class Snapshot:
 
 @contextmanager
 def open_snapshot(folder: Path) -> Iterator[Snapshot]:
+    manifest = _checked_manifest(folder)
     with ExitStack() as resources:
-        yield Snapshot(folder, _checked_manifest(folder), resources)
+        yield Snapshot(folder, manifest.format, manifest.current, manifest.current.gaps, tree_stamp(folder), resources)
 
 
-def create_views(connection: duckdb.DuckDBPyConnection, folder: Path, schema: str) -> None:
+def create_views(connection: "Connection", folder: Path, schema: str) -> None:
     """Show the mirror as it is now in a schema of the connection's own database. No mirror gives empty views."""
     connection.execute(f"CREATE SCHEMA IF NOT EXISTS {quote_name(schema)}")
     _create_views(connection, folder, _checked_manifest(folder).current, schema)
@@ -180,7 +229,9 @@ def _checked_manifest(folder: Path) -> Manifest:
     return manifest
 
 
-def _create_views(connection: duckdb.DuckDBPyConnection, folder: Path, edition: Edition, schema: str) -> None:
+def _create_views(connection: "Connection", folder: Path, edition: Edition, schema: str) -> None:
+    from pubharvest_dagster.io.connections import parquet_scan
+
     def qualified(name: str) -> str:
         return f"{quote_name(schema)}.{quote_name(name)}"
 
@@ -193,6 +244,8 @@ def _create_views(connection: duckdb.DuckDBPyConnection, folder: Path, edition: 
 
 
 def _select_citations(folder: Path, edition: Edition) -> str:
+    from pubharvest_dagster.io.connections import parquet_scan
+
     if not edition.segments:
         return select_nothing(CITATIONS.columns)
     segments = parquet_scan(stored_path(folder, segment.file) for segment in edition.segments)

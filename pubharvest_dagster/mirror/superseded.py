@@ -8,13 +8,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import duckdb
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pubharvest_dagster.io.arrays import Flags, Numbers, among, count_between
-from pubharvest_dagster.io.connections import memory_connection, parquet_scan
 from pubharvest_dagster.io.sql import load_sql
 from pubharvest_dagster.mirror.manifest import Edition
 from pubharvest_dagster.mirror.segments import Segment, new_stored_file, open_stored, stored_path
@@ -70,6 +68,11 @@ def resolve(folder: Path, segments: Sequence[Segment], superseded: Superseded, t
 
 
 def _judged_rows(folder: Path, segments: Sequence[Segment], pmids: Numbers) -> pa.Table:
+    # Only a change needs DuckDB, and a worker that reads should start quickly.
+    import duckdb
+
+    from pubharvest_dagster.io.connections import memory_connection, parquet_scan
+
     stored = parquet_scan(stored_path(folder, segment.file) for segment in segments)
     try:
         with memory_connection() as connection:

@@ -83,7 +83,7 @@ def test_two_loads_at_once_take_turns(mirror):
 @pytest.mark.parametrize("good_writes", [2, 4, 6, 9, 11])
 def test_a_full_disk(mirror, monkeypatch, good_writes):
     """After the empty manifest, manifests and segments are written in turn. Each ends with an fsync, as do
-    a segment's two companions and, from the second file on, the list of changed PMIDs."""
+    a segment's three companions and, from the second file on, the list of changed PMIDs."""
     room = iter(range(good_writes))
 
     def fsync(descriptor):
@@ -94,7 +94,7 @@ def test_a_full_disk(mirror, monkeypatch, good_writes):
         patch.setattr(os, "fsync", fsync)
         result = mirror.run("update", mirror.files, status=1)
     assert "the disk is full. Mend that" in result.stderr
-    assert whole_files(mirror) == (good_writes - 1) // 5
+    assert whole_files(mirror) == (good_writes - 1) // 6
     assert {path.name for path in mirror.folder.iterdir()} <= {
         manifest.MANIFEST_FILE,
         "mirror.lock",

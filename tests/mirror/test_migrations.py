@@ -13,15 +13,17 @@ from pathlib import Path
 
 import duckdb
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 from pubharvest_dagster.cli.main import cli
 from pubharvest_dagster.io.migrations import Migration, latest_format
 from pubharvest_dagster.mirror import editor, manifest, migrations
-from pubharvest_dagster.mirror.briefs import BRIEFS
 from pubharvest_dagster.mirror.name_index import NAMES
+from pubharvest_dagster.mirror.papers import PAPERS
 from pubharvest_dagster.mirror.segments import companion_path, stored_path
+from pubharvest_dagster.mirror.singles import SINGLES
 from pubharvest_dagster.mirror.snapshot import open_snapshot
 from tests.support.mirror_study import MirrorStudy
 
@@ -57,9 +59,9 @@ def mirror(tmp_path):
     return released_mirror(tmp_path)
 
 
-def released_mirror(parent):
+def released_mirror(parent, file="format-1.zip"):
     mirror = MirrorStudy(parent)
-    with zipfile.ZipFile(ROOT / "tests" / "release" / "format-1.zip") as archive:
+    with zipfile.ZipFile(ROOT / "tests" / "release" / file) as archive:
         archive.extractall(mirror.study, [name for name in archive.namelist() if name.startswith("mirror/")])
     return mirror
 
@@ -171,7 +173,9 @@ def test_a_companion_goes_with_its_segment(mirror, monkeypatch):
     monkeypatch.setattr(editor, "GRACE_SECONDS", 0)
     mirror.run(*CHANGE)
     (segment,) = manifest.read_manifest(mirror.folder).current.segments
-    companions = {companion_path(mirror.folder, segment.file, kind) for kind in ("index.parquet", NAMES, BRIEFS)}
+    companions = {
+        companion_path(mirror.folder, segment.file, kind) for kind in ("index.parquet", NAMES, SINGLES, PAPERS)
+    }
     assert set(mirror.folder.glob("*/*")) == {stored_path(mirror.folder, segment.file), *companions}
 
 
@@ -181,6 +185,38 @@ def test_a_damaged_mirror_can_be_emptied_without_an_upgrade(mirror, monkeypatch)
     install(monkeypatch.setattr)
     mirror.run("delete", "ALL")
     assert (mirror.status.records, format_of(mirror)) == (0, 3)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGKILL")
+@pytest.mark.parametrize("file", ["format-1.zip", "format-2-mirror.zip"])
+def test_a_released_mirror_answers_alike_before_during_and_after_its_upgrade(tmp_path, file):
+    mirror = released_mirror(tmp_path, file)
+    stored = contents(mirror)
+    pmids = [row["pmid"] for row in stored[0]]
+    surname = stored[0][0]["authors"][0]["last_name"].lower()
+
+    def answers():
+        with open_snapshot(mirror.folder) as snapshot:
+            assert snapshot.has_index == (snapshot.format == 3)
+            records = pa.Table.from_batches(snapshot.records(pmids)).sort_by("pmid").to_pylist()
+            entries = pa.concat_tables(snapshot.names("au", [surname])).to_pylist()
+            named = {entry["pmid"] for entry in entries if entry["key"] == surname}
+            return records, named, snapshot.papers(pmids), snapshot.state
+
+    before = answers()
+    assert (before[0], len(before[2])) == (stored[0], len(pmids))
+    assert pmids[0] in before[1]
+    assert "mirror index" in mirror.run("search", "fictional[ti]").stderr
+    kills = 0
+    while format_of(mirror) < 3:  # each try keeps the files of the last, and so gets further
+        command = ["-m", "tests.mirror.test_migrations", str(kills + 1), "--study", mirror.study, "mirror", "index"]
+        assert subprocess.run([sys.executable, *command], cwd=ROOT, timeout=120, check=False).returncode in (0, -9)
+        kills += 1
+        assert answers() == before
+    assert kills > 2
+    mirror.run("index")
+    assert answers() == before
+    assert {path.name.partition(".")[2] for path in mirror.folder.glob("indexes/*.*.*")} == {NAMES, SINGLES, PAPERS}
 
 
 def die_at(moment):
@@ -199,6 +235,7 @@ def die_at(moment):
 
 
 if __name__ == "__main__":
-    install(setattr)
+    if sys.argv[-1] != "index":  # which is tried with the real steps
+        install(setattr)
     die_at(int(sys.argv[1]))
     cli(sys.argv[2:])

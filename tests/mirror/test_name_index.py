@@ -47,7 +47,7 @@ def test_lost_indexes_change_no_result_and_are_written_again(mirror):
     test_a_name_is_found_without_reading_other_records(mirror)
 
 
-@pytest.mark.parametrize("kind", ["names.parquet", "briefs.arrow"])
+@pytest.mark.parametrize("kind", ["names.parquet", "singles.arrow"])
 def test_a_damaged_index_is_named(mirror, kind):
     for path in mirror.folder.glob(f"indexes/*.{kind}"):
         cut_short(path)

@@ -34,10 +34,10 @@ from pubharvest_dagster.io.files import replacing
 from pubharvest_dagster.io.garbage import paused_garbage_collection
 from pubharvest_dagster.io.progress import Progress
 from pubharvest_dagster.io.sql import load_sql
+from pubharvest_dagster.io.workers import all_cores, process_pool
 from pubharvest_dagster.mirror.export.problems import explained_failures
 from pubharvest_dagster.mirror.load.conversion import md5_of
 from pubharvest_dagster.mirror.load.sources import SourceFile, record_files, without_repeats
-from pubharvest_dagster.mirror.load.workers import all_cores, process_pool
 from pubharvest_dagster.mirror.load_order import nlm_file_of
 from pubharvest_dagster.mirror.segments import BATCH_ROWS, DELETION, RECORD
 

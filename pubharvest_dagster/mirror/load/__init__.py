@@ -2,7 +2,7 @@
 
 `sources` and `pmid_lists` turn a command's arguments into files and PMIDs. `sync` lists a server's files instead, and
 `downloads` fetches them. `tasks` decides which of these are new, and in what order they apply. The `loader` hands each
-file to the `workers`, where `conversion` makes it a segment, and publishes each segment as it is finished. A worker
-process holds a `lifeline`, which ends it if its parent dies. `removals` is the user's own deleting. After any change,
-`compaction` rewrites the segments that have become wasteful, and merges the files of the name index.
+file to a worker, where `conversion` makes it a segment, and publishes each segment as it is finished. `removals` is the
+user's own deleting. After any change, `compaction` rewrites the segments that have become wasteful, and merges the
+files of the name index.
 """

@@ -2,7 +2,7 @@
 
 import hashlib
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -12,13 +12,14 @@ import pyarrow as pa
 from pubharvest_core.errors import RecordError
 from pubharvest_core.records.model import Deletion, Record
 from pubharvest_core.records.reader import read_records
-from pubharvest_dagster.io.arrow import records_to_arrow
+from pubharvest_dagster.io.arrow import gathered, records_to_arrow
 from pubharvest_dagster.io.files import replacing
 from pubharvest_dagster.io.garbage import paused_garbage_collection
-from pubharvest_dagster.mirror.briefs import BRIEFS, Brief, brief_fields, brief_writer
 from pubharvest_dagster.mirror.load_order import ROWS_PER_FILE
 from pubharvest_dagster.mirror.name_index import NAMES, write_names
+from pubharvest_dagster.mirror.papers import PAPERS, papers_writer
 from pubharvest_dagster.mirror.segments import (
+    BATCH_ROWS,
     DELETION,
     RECORD,
     REMOVAL,
@@ -28,6 +29,7 @@ from pubharvest_dagster.mirror.segments import (
     fresh_name,
     write_segment,
 )
+from pubharvest_dagster.mirror.singles import SINGLES, singles_writer
 
 _PARSED_ROWS = 500
 
@@ -74,17 +76,28 @@ def store_rows(folder: Path, items: Iterable[Record | Deletion], labels: RowLabe
     """A segment with its companions."""
     name = fresh_name()
     with paused_garbage_collection():
-        with replacing(companion_path(folder, name, BRIEFS)) as draft, brief_writer(draft) as add_briefs:
-            segment = write_segment(folder, _tables(iter(items), labels, add_briefs), labels.origin, name)
+        with (
+            replacing(companion_path(folder, name, SINGLES)) as singles,
+            replacing(companion_path(folder, name, PAPERS)) as papers,
+            singles_writer(singles) as add_singles,
+            papers_writer(papers) as add_papers,
+        ):
+
+            def copied(table: pa.Table) -> pa.Table:
+                (rows,) = table.combine_chunks().to_batches()
+                add_singles(rows)
+                add_papers(rows)
+                return table
+
+            tables = gathered(_tables(iter(items), labels), 2 * BATCH_ROWS)
+            segment = write_segment(folder, map(copied, tables), labels.origin, name)
         if segment:
             with replacing(companion_path(folder, name, NAMES)) as draft:
                 write_names(folder, segment, draft)
     return segment
 
 
-def _tables(
-    items: Iterator[Record | Deletion], labels: RowLabels, add_briefs: Callable[[list[Brief]], None]
-) -> Iterator[pa.Table]:
+def _tables(items: Iterator[Record | Deletion], labels: RowLabels) -> Iterator[pa.Table]:
     tombstone = REMOVAL if labels.origin == REMOVAL else DELETION
     stored = 0
     while batch := list(itertools.islice(items, _PARSED_ROWS)):
@@ -95,8 +108,6 @@ def _tables(
             raise RecordError(f"it has more than {ROWS_PER_FILE:,} records, and must be split")
         # No record has version 0, so in a tombstone it can stand for all versions.
         rows = [item if isinstance(item, Record) else Record(item.pmid, item.version or 0) for item in batch]
-        origin = labels.source_file, labels.loaded_at
-        add_briefs([(*brief_fields(row), *origin, order) for order, row in enumerate(rows, first)])
-        columns = records_to_arrow(rows, *origin).columns
+        columns = records_to_arrow(rows, labels.source_file, labels.loaded_at).columns
         orders = pa.array(range(first, first + len(rows)), pa.int64())
         yield pa.Table.from_arrays([*columns, orders, pa.array(kinds, pa.string())], schema=SEGMENT_SCHEMA)

@@ -16,9 +16,10 @@ from pubharvest_core.prose import some_of
 from pubharvest_core.records.reader import passed_over
 from pubharvest_dagster.io.arrays import ascending_set
 from pubharvest_dagster.io.progress import Progress, no_progress
+from pubharvest_dagster.io.workers import Workers, all_cores, dask_workers, local_workers
 from pubharvest_dagster.mirror.editor import Editor, editing
 from pubharvest_dagster.mirror.load.compaction import compact
-from pubharvest_dagster.mirror.load.conversion import Conversion, Converted, store_rows
+from pubharvest_dagster.mirror.load.conversion import Conversion, Converted, convert_file, store_rows
 from pubharvest_dagster.mirror.load.removals import take_back_removals
 from pubharvest_dagster.mirror.load.sources import PmidsToFetch, SourceFile, looks_like_records
 from pubharvest_dagster.mirror.load.tasks import (
@@ -28,7 +29,6 @@ from pubharvest_dagster.mirror.load.tasks import (
     plan_own_sources,
     warn_of_unfinished_baseline,
 )
-from pubharvest_dagster.mirror.load.workers import Workers, all_cores, dask_workers, local_workers
 from pubharvest_dagster.mirror.load_order import nlm_file_of
 from pubharvest_dagster.mirror.superseded import read_keys
 
@@ -141,7 +141,7 @@ class _Loader:
         try:
             if isinstance(task.source, SourceFile):
                 return workers.submit(
-                    Conversion(task.source.path, task.source.obtain(), task.labels, self.editor.folder)
+                    convert_file, Conversion(task.source.path, task.source.obtain(), task.labels, self.editor.folder)
                 )
             records, missing = task.source.fetch(task.source.pmids)
             self.result.failed |= {f"PMID {pmid}": "PubMed has no such record" for pmid in missing}

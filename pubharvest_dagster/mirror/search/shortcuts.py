@@ -30,7 +30,7 @@ def excerpt_of(
 ) -> Excerpt | None:
     """With `within`, no other records are looked at."""
     name = next(iter(probes)).field
-    if name in FIELD_BITS and snapshot.has_index and within is None:
+    if name in FIELD_BITS and snapshot.format >= 2 and within is None:
         patterns = (pattern for probe in probes if isinstance(probe, Values) for pattern in probe.patterns)
         entries = snapshot.names(name, [pattern.partition("|")[0] for pattern in patterns])
         return Excerpt(_INDEX_ENTRY, _counted(entries, "Looking up names", None, progress))

@@ -1,4 +1,4 @@
-"""Where files are converted: in this process, in a pool of processes, or on a Dask cluster."""
+"""Where jobs run: in this process, in a pool of processes, or on a Dask cluster."""
 
 import importlib
 import logging
@@ -8,20 +8,27 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 from pubharvest_core.errors import InputError
-from pubharvest_dagster.mirror.load.conversion import Conversion, Converted, convert_file
-from pubharvest_dagster.mirror.load.lifeline import start_worker
+from pubharvest_dagster.io.lifeline import start_worker
 
 log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 10
 _MOST_PROCESSES = 61  # Windows allows no more
 
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+
+class _Submit(Protocol):
+    def __call__(self, function: Callable[[Job], Result], job: Job, /) -> Future[Result]:
+        """Another process must be able to import the function, and to unpickle the job."""
+
 
 class Workers(NamedTuple):
-    submit: Callable[[Conversion], Future[Converted]]
+    submit: _Submit
     # How many jobs to have under way. It is asked again and again, since a cluster may grow.
     capacity: Callable[[], int]
 
@@ -51,10 +58,10 @@ def local_workers(count: int) -> AbstractContextManager[Workers]:
 
 @contextmanager
 def _this_process() -> Iterator[Workers]:
-    def submit(job: Conversion) -> Future[Converted]:
-        future: Future[Converted] = Future()
+    def submit(function: Callable[[Job], Result], job: Job) -> Future[Result]:
+        future: Future[Result] = Future()
         try:
-            future.set_result(convert_file(job))
+            future.set_result(function(job))
         except Exception as error:
             future.set_exception(error)
         return future
@@ -67,13 +74,13 @@ def _other_processes(count: int) -> Iterator[Workers]:
     with ExitStack() as pools:
         pool = pools.enter_context(process_pool(count))
 
-        def submit(job: Conversion) -> Future[Converted]:
+        def submit(function: Callable[[Job], Result], job: Job) -> Future[Result]:
             nonlocal pool
             try:
-                return pool.submit(convert_file, job)
+                return pool.submit(function, job)
             except BrokenProcessPool:
                 pool = pools.enter_context(process_pool(count))
-                return pool.submit(convert_file, job)
+                return pool.submit(function, job)
 
         yield Workers(submit, lambda: min(count, _MOST_PROCESSES) + 1)
 
@@ -103,4 +110,4 @@ def dask_workers(address: str) -> Iterator[Workers]:
         if not threads():
             log.warning("The Dask cluster at %s has no workers yet. Waiting for one.", address)
         executor = client.get_executor(pure=False)
-        yield Workers(lambda job: executor.submit(convert_file, job), lambda: 2 * max(1, threads()))
+        yield Workers(executor.submit, lambda: 2 * max(1, threads()))
