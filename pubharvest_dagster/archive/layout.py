@@ -26,6 +26,7 @@ from pubharvest_core.errors import PubharvestError
 from pubharvest_core.jats.model import Article
 from pubharvest_core.jats.search_text import SearchText
 from pubharvest_core.schema import columns_of
+from pubharvest_dagster.io.arrow import arrow_file
 from pubharvest_dagster.io.files import exclusive, patient_with_windows, replacing, sha256_of, storable
 from pubharvest_dagster.io.migrations import FIRST_FORMAT, refuse_newer_format
 
@@ -124,7 +125,7 @@ class Catalog:
 
     def read_table(self, file: Path, columns: list[str] | None = None) -> pa.Table:
         try:
-            with file.open("rb") as opened:
+            with arrow_file(file) as opened:
                 table = pq.ParquetFile(opened).read(columns, use_threads=False)
             return table.select(columns) if columns else table
         except (pa.ArrowException, OSError, KeyError) as error:

@@ -2,10 +2,12 @@
 
 import functools
 import math
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import repeat
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pyarrow as pa
@@ -39,6 +41,15 @@ def to_arrow(rows: Sequence[tuple[Any, ...]], columns: tuple[Column, ...]) -> pa
 def records_to_arrow(records: Sequence[Record], source_file: str, loaded_at: datetime) -> pa.Table:
     """A batch with the columns `STORED_RECORD`."""
     return to_arrow([(*record, source_file, loaded_at) for record in records], STORED_RECORD)
+
+
+def arrow_file(path: Path) -> pa.OSFile:
+    """A file for Arrow to read. Never give it one of Python's.
+
+    Arrow's threads may free what they read after the call has returned. For Python's bytes they need the interpreter,
+    and if that is shutting down, the process aborts or hangs.
+    """
+    return pa.OSFile(os.fsencode(path))
 
 
 def gathered(parts: Iterable[pa.Table | pa.RecordBatch], rows: int, size: float = math.inf) -> Iterator[pa.Table]:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pubharvest_dagster.io.arrays import Numbers, ascending_set
+from pubharvest_dagster.io.arrow import arrow_file
 from pubharvest_dagster.mirror.manifest import Edition, MirrorChange
 from pubharvest_dagster.mirror.mesh_tree import MESH_TREE_FILE
 from pubharvest_dagster.mirror.segments import INDEXES_FOLDER, index_path, new_stored_file
@@ -56,6 +57,6 @@ def touched_since(folder: Path, edition: Edition, tree: str, state: str) -> Numb
 
 
 def _pmids(path: Path) -> Numbers:
-    with path.open("rb") as file:
+    with arrow_file(path) as file:
         pmids: Numbers = pq.ParquetFile(file, page_checksum_verification=True).read()["pmid"].to_numpy()
     return pmids

@@ -18,7 +18,7 @@ import pyarrow.parquet as pq
 
 from pubharvest_core.query.probes import plain
 from pubharvest_dagster.io.arrays import Numbers, among
-from pubharvest_dagster.io.arrow import gathered
+from pubharvest_dagster.io.arrow import arrow_file, gathered
 from pubharvest_dagster.mirror.manifest import Edition, MergedIndex
 from pubharvest_dagster.mirror.segments import (
     Segment,
@@ -148,7 +148,7 @@ def _writer(file: BinaryIO) -> pq.ParquetWriter:
 
 def _opened(path: Path) -> tuple[Path, pq.ParquetFile] | None:
     try:
-        return path, pq.ParquetFile(pa.OSFile(str(path)), page_checksum_verification=True)
+        return path, pq.ParquetFile(arrow_file(path), page_checksum_verification=True)
     except FileNotFoundError:
         return None
     except (OSError, pa.ArrowInvalid) as error:

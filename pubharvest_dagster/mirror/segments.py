@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 
 from pubharvest_core.errors import PubharvestError
 from pubharvest_core.records.model import STORED_RECORD
-from pubharvest_dagster.io.arrow import arrow_schema, gathered
+from pubharvest_dagster.io.arrow import arrow_file, arrow_schema, gathered
 
 SEGMENTS_FOLDER, INDEXES_FOLDER = "segments", "indexes"
 STORED_FILE = re.compile(r"(?P<stem>[0-9a-f]{32})\.(?P<kind>(?:\w+\.)?(?:parquet|arrow))")
@@ -109,7 +109,7 @@ def open_stored(folder: Path, file: str) -> Iterator[pq.ParquetFile]:
     path = stored_path(folder, file)
     if not path.is_file():
         raise broken_mirror(path, "is missing")
-    with path.open("rb") as stream:
+    with arrow_file(path) as stream:
         try:
             yield pq.ParquetFile(stream)
         except (pa.ArrowInvalid, OSError) as error:

@@ -1,3 +1,5 @@
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from tests.support.eutils_server import EutilsServer
@@ -24,6 +26,15 @@ def test_insert_adds_all_or_nothing(mirror):
 def test_inserting_a_file_twice_is_refused(mirror, name):
     mirror.run("insert", mirror.write(name, 1))
     mirror.run("insert", mirror.write(name, 1), status=2)
+
+
+def test_arrow_reads_no_file_of_pythons_since_that_can_abort_the_process_at_exit(mirror, monkeypatch):
+    mirror.run("insert", mirror.write(1, 1, 2, 3))
+    sources, opened = [], pq.ParquetFile
+    monkeypatch.setattr(pq, "ParquetFile", lambda file, **rest: sources.append(type(file)) or opened(file, **rest))
+    for pmid in (1, 2):
+        mirror.run("delete", pmid)
+    assert set(sources) == {pa.OSFile}
 
 
 def test_insert_replaces_neither_a_file_of_nlms_nor_the_year(mirror):

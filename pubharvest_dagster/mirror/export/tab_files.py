@@ -28,6 +28,7 @@ from pubharvest_core.prose import counted, some_of
 from pubharvest_core.records.model import Deletion, Record
 from pubharvest_core.records.reader import passed_over, read_records
 from pubharvest_dagster import mirror
+from pubharvest_dagster.io.arrow import arrow_file
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import memory_connection
 from pubharvest_dagster.io.files import replacing
@@ -156,7 +157,7 @@ def _keys(spools: Sequence[Path]) -> Iterator[pa.RecordBatch]:
 def _batches(number: int, spool: Path, columns: Sequence[str]) -> Iterator[tuple[pa.RecordBatch, np.ndarray]]:
     """These columns of the spool's rows, with each row's `load_order`."""
     order = number * _FILE_SPAN
-    with spool.open("rb") as file:
+    with arrow_file(spool) as file:
         parquet = pq.ParquetFile(file)
         for group in range(parquet.num_row_groups):
             for batch in parquet.iter_batches(BATCH_ROWS, [group], columns, use_threads=False):
