@@ -25,6 +25,7 @@ _SUBTITLE = re.compile(
 )
 _PLACE = re.compile(r" \([^()]*\)")
 _ANY_ADDITION = re.compile(r"( ?[:=(]| - ).*")
+_ISSNS_OF_A_JOURNAL = 2
 
 
 class Journal(NamedTuple):
@@ -91,10 +92,11 @@ class JournalIndex:
             Match.TITLE_RESPELT: by_title,
             Match.TITLE_WITHOUT_SUBTITLE: self._without_subtitle(journal),
         }
+        known_issns = set(journal.issns).union(*(listed.issns for listed in by_issn))
         fits: dict[ListedJournal, Match] = {}
         for match, journals in found.items():
             for listed in journals:
-                if match is Match.ISSN or not _issns_differ(listed, journal):
+                if match is Match.ISSN or not _is_another(listed, journal, known_issns):
                     fits.setdefault(listed, match)
         return list(map(Fit._make, fits.items()))
 
@@ -112,8 +114,7 @@ class JournalIndex:
         return self._by_name.get(title_key(name), [])
 
     def _without_subtitle(self, journal: Journal) -> list[ListedJournal]:
-        # NLM adds a place to an abbreviation, as in `Oncology (Williston Park)`, when another journal has the name.
-        if not journal.title or "(" in (journal.abbreviation or ""):
+        if not journal.title or _has_namesake(journal):
             return []
         key = title_key(_SUBTITLE.sub("", _PLACE.sub("", journal.title)))
         found = self._by_name.get(key, []) + self._by_main_title.get(key, [])
@@ -130,6 +131,18 @@ def _is_spelt(listed: ListedJournal, name: str, ignoring: str = "") -> bool:
     return name.lower().rstrip(ignoring) in (
         own.lower().rstrip(ignoring) for own in (listed.title, listed.abbreviation)
     )
+
+
+def _is_another(listed: ListedJournal, journal: Journal, known_issns: set[str]) -> bool:
+    """Whether the ISSNs outweigh an equal name. A record may give the print one, and a list the electronic."""
+    if not _issns_differ(listed, journal):
+        return False
+    return len(known_issns.union(listed.issns)) > _ISSNS_OF_A_JOURNAL or _has_namesake(journal)
+
+
+def _has_namesake(journal: Journal) -> bool:
+    """NLM adds a place to an abbreviation, as in `Oncology (Williston Park)`, when another journal has the name."""
+    return "(" in (journal.abbreviation or "")
 
 
 def _issns_differ(one: ListedJournal, other: ListedJournal | Journal) -> bool:

@@ -16,7 +16,14 @@ from pubharvest_core.inputs.findings import Findings
 from pubharvest_core.inputs.formats import read_sheets
 from pubharvest_core.inputs.model import JournalWeight, ListedJournal, Parsed
 from pubharvest_core.inputs.weight_cells import is_missing, read_issns, read_weights
-from pubharvest_core.inputs.weight_columns import Columns, banner_year, cell_text, find_tables, read_header, year_in
+from pubharvest_core.inputs.weight_columns import (
+    Columns,
+    banner_year,
+    cell_text,
+    find_tables,
+    read_later_header,
+    year_in,
+)
 from pubharvest_core.prose import quoted
 
 _YEARS = range(1800, 2200)
@@ -134,7 +141,7 @@ class _Table:
         if _VENDORS_NOTICE.match(cell_text(filled[0])):
             self._banner_year = banner_year(row) or self._banner_year
             return True
-        if columns := read_header(row, self._wanted, self._banner_year, self.findings.name):
+        if columns := read_later_header(row, self._columns, self._wanted, self._banner_year, self.findings.name):
             if columns.measure != self.measure:
                 self.error(row.number, f"it starts a table of another measure than the {self.measure}; remove that")
             self._banner_year = None
@@ -186,7 +193,10 @@ class _Table:
                 self.warn(number, "what is no ISSN is ignored; write one like 0028-0836", cell_text(cells[place]))
             issns += found or ()
         if not (title or abbreviation or issns):
-            self.error(number, f"{columns.headings[columns.names[0]]} is blank")
+            problem = f"{columns.headings[columns.names[0]]} is blank"
+            if columns.title is None:
+                problem = f"no column is known to hold the title, and {problem}. Head the titles JOURNAL TITLE"
+            self.error(number, problem)
             return None
         if title.lower() in _TOTALS and not issns:
             self.warn(number, "a row of totals is ignored", title)

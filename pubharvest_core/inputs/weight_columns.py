@@ -14,6 +14,7 @@ from pubharvest_core.inputs.cells import Cell, Number, Sheet, SheetRow, tidy
 from pubharvest_core.inputs.findings import Findings
 from pubharvest_core.inputs.header import heading_key
 from pubharvest_core.inputs.limits import MAX_HEADER_ROW
+from pubharvest_core.inputs.weight_cells import read_issns
 from pubharvest_core.prose import quoted, some_of
 
 # In these two, the first that a table has is taken. Scopus lists the SJR beside its own CiteScore.
@@ -29,6 +30,7 @@ _TITLES = (
     re.compile(r"journals?"),
     re.compile(r"titles?"),
     re.compile(r"name|source"),
+    re.compile(r"(title|name)(of)?(the)?(journal|source)|(publication|periodical|serial|source)(title|name)?"),
 )
 _ABBREVIATION = re.compile(r".*abbr.*|title20|medlineta")
 _ISSN = re.compile(r"(?!.*(former|previous|related|old)).*issn.*")
@@ -129,6 +131,20 @@ def read_header(row: SheetRow, wanted: str, list_year: int | None, name: str) ->
     list_year = list_year or _only(year_in(headings[place]) for place in _places(_OF_THE_LISTS_YEAR, stems))
     title, abbreviation, year = (next(iter(found), None) for found in (titles, abbreviations, years))
     return Columns(headings, title, abbreviation, issns, year, measure, weights, list_year)
+
+
+def read_later_header(row: SheetRow, above: Columns, wanted: str, list_year: int | None, name: str) -> Columns | None:
+    """The header of a further table in a sheet.
+
+    A journal's own row may read as one, since SCImago gives `journal` as a type and `2016` as the years covered.
+    """
+    texts = [cell_text(cell) for cell in row.cells]
+    if any(read_issns(row.cells[place]) for place in above.issns if place < len(texts) and not year_in(texts[place])):
+        return None
+    columns = read_header(row, wanted, list_year, name)
+    if columns and all(_BARE_YEAR.fullmatch(_stem(column.heading)) for column in columns.weights):
+        return None if set(columns.names).isdisjoint(above.names) else columns
+    return columns
 
 
 def _stem(heading: str) -> str:

@@ -72,6 +72,15 @@ def test_a_doubtful_fit_gives_no_weight(journal, listed):
     assert found(journal, *listed) is None
 
 
+def test_a_print_issn_against_an_electronic_one_does_not_outweigh_the_title():
+    in_print = Journal("J Moss", "The Journal of mosses", (PRINT, PRINT))
+    assert found(in_print, ["Journal of Mosses", ONLINE, 2]) == (2, Match.TITLE_RESPELT)
+    assert found(in_print, ["Journal of Mosses", f"{ONLINE}, {OTHER}", 9]) is None
+    assert found(in_print, ["Journal of Mosses", ONLINE, 2], ["Journal of Mosses", OTHER, 9]) is None
+    assert found(in_print._replace(abbreviation="J Moss (Oslo)"), ["Journal of Mosses", ONLINE, 9]) is None
+    assert found(in_print, ["Bryologia", f"{PRINT} {ONLINE}", 2, 2000], ["J Moss", OTHER, 9, 2010]) == (2, Match.ISSN)
+
+
 def test_a_journal_without_a_weight_does_not_take_a_namesakes():
     assert found(MOSS, ["Bryologia", PRINT, "N/A"], ["Moss Fern", "", 9]) == (None, Match.ISSN)
     assert found(MOSS, ["Bryologia", PRINT, "N/A", 2010], ["Moss Fern", "", 9, 2010]) == (None, Match.ISSN)

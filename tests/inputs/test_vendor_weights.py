@@ -176,3 +176,30 @@ def test_a_stata_data_set_with_a_variable_for_each_year():
     table.to_stata(saved := io.BytesIO(), write_index=False)
     parsed = read(saved.getvalue())
     assert (weights(parsed), parsed.rows[0].journal.issns) == ([("Moss", 2019, "2.5")], ("0012-3455",))
+
+
+@pytest.mark.parametrize("measure", ["SJR", "Weight"])
+@pytest.mark.parametrize("issn", ["23456789", "-"])
+def test_a_journal_without_a_weight_is_no_second_header(measure, issn):
+    listed = [["New Ferns", "journal", issn, "", "2016"], ["Moss", "journal", "00123455", "2.5", "1990-2016"]]
+    rows, _ = parse_journal_weights(as_csv([["Title", "Type", "Issn", measure, "Coverage"], *listed]), "list.csv")
+    assert {row.journal.title: row.weight for row in rows} == {"New Ferns": None, "Moss": 2.5}
+
+
+def test_the_title_may_be_headed_title_journal_and_an_unknown_heading_is_blamed():
+    [row], _ = parse_journal_weights(as_csv([["Title_Journal", "ISSN", "JIF"], ["Moss", "", 2]]), "list.csv")
+    assert row.journal == ListedJournal("Moss")
+    with pytest.raises(InputError, match="Head the titles JOURNAL TITLE"):
+        parse_journal_weights(as_csv([["Revue", "ISSN", "JIF"], ["Moss", "", 2]]), "list.csv")
+
+
+def test_each_weight_of_scimagos_real_files_is_that_of_a_plain_reading(real_data):
+    files = list((real_data / "weights").glob("scimago*.csv"))
+    assert files
+    for file in files:
+        plain = pd.read_csv(file, sep=";", dtype=str, keep_default_na=False)
+        plain = plain.drop_duplicates(["Title", "Issn"])  # of a repeated journal, the first row stands
+        rows, _ = parse_journal_weights(file.read_bytes(), file.name)
+        assert {row.row - 2: "" if row.weight is None else str(row.weight) for row in rows} == {
+            index: text.replace(",", ".") for index, text in plain["SJR"].items()
+        }
