@@ -3,7 +3,14 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pubharvest_core.counting.publication_types import BUILT_IN_RULES, FORMER_NAMES, NEUTRAL_PREFIX, NEUTRAL_TYPES
+from pubharvest_core.counting.publication_types import (
+    ARTICLE_ALONE,
+    BUILT_IN_AS_OWN,
+    BUILT_IN_RULES,
+    FORMER_NAMES,
+    NEUTRAL_PREFIX,
+    NEUTRAL_TYPES,
+)
 from pubharvest_core.inputs.model import TypeRule
 
 
@@ -36,13 +43,17 @@ class Binning(NamedTuple):
 class BinTable:
     """A user's own `rules`, or the built-in table.
 
-    The first listed type in the alphabet decides, unless a type with override is present. In the built-in table,
-    `Journal Article` comes last whatever the alphabet says, since nearly every paper has it.
+    The first listed type in the alphabet decides, unless a type with override is present. Where it is listed as
+    `ARTICLE_ALONE`, `Journal Article` comes last whatever the alphabet says, since nearly every paper has it.
     """
 
     def __init__(self, rules: Iterable[TypeRule] | None = None) -> None:
-        self._is_built_in = rules is None
-        self._by_name = {_key(rule.publication_type): rule for rule in (BUILT_IN_RULES if rules is None else rules)}
+        self._by_name = {_key(rule.publication_type): rule for rule in (BUILT_IN_AS_OWN if rules is None else rules)}
+        self._article_alone = self._by_name.pop(_key(ARTICLE_ALONE), None)
+        if self._article_alone:
+            self._by_name[_JOURNAL_ARTICLE] = self._article_alone._replace(
+                publication_type=_JOURNAL_ARTICLE, override=False
+            )
         self._by_current_name = {_current(key): rule for key, rule in reversed(self._by_name.items())}
         self._binnings: dict[tuple[str, ...], Binning] = {}  # millions of papers have a few thousand lists of types
 
@@ -57,7 +68,7 @@ class BinTable:
         listed = [(name, rule) for name in ordered if (rule := self._rule(name))]
         if not listed:
             return Binning(None, next(iter(ordered), None))
-        if self._is_built_in:
+        if self._article_alone:
             listed.sort(key=lambda entry: _key(entry[0]) == _JOURNAL_ARTICLE)
         overriding = [(name, rule) for name, rule in listed if rule.override]
         name, rule = overriding[-1] if overriding else listed[0]

@@ -3,6 +3,8 @@
 from pubharvest_core.inputs.model import TypeRule
 
 NOTICE_TYPES = ("Expression of Concern", "Published Erratum", "Retraction Notice")
+# In a user's table, this stands for `Journal Article` and has it decide only where no other listed type does.
+ARTICLE_ALONE = "Journal Article (alone)"
 
 _BINS = {
     1: (
@@ -93,6 +95,11 @@ BUILT_IN_RULES = tuple(
         for number, names in bins.items()
         for name in names
     )
+)
+# The same bins as a user's own table must state them.
+BUILT_IN_AS_OWN = tuple(
+    rule._replace(publication_type=ARTICLE_ALONE) if rule.publication_type == "Journal Article" else rule
+    for rule in BUILT_IN_RULES
 )
 
 # These say nothing of a paper's kind. Unless a table lists them they are passed over, without a warning.

@@ -5,5 +5,6 @@ one way of reading. `formats` tells the format from the content, and has `delimi
 file to the sheets and cells of `cells`. `header` finds the table among the sheets, by the `Layout` that the kind
 declares. `table` then gives the rows, with cells by column name. Errors and warnings gather in `findings`, so that the
 user sees all bad rows at once, and `limits` bounds the size of everything. Weights come in vendors' layouts, so
-`journal_weights` finds its columns with `weight_columns` and reads their cells with `weight_cells`.
+`journal_weights` finds its columns with `weight_columns` and reads their cells with `weight_cells`. Rosters come in
+offices' layouts, so `people` finds its columns with `roster_columns`, and has `profiles` read the evidence.
 """

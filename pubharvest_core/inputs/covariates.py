@@ -5,13 +5,13 @@ A column is numbers or dates only if that changes none of its values. Else it is
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
 
 from pubharvest_core.inputs.cells import Cell, Number, Unreadable, is_blank
 from pubharvest_core.inputs.model import Covariate, Parsed
-from pubharvest_core.inputs.people import people_input
+from pubharvest_core.inputs.people import Roster
 from pubharvest_core.prose import quoted, some_of
 
 COVARIATE_TYPES: dict[str, type] = {"whole number": int, "number": float, "date": date, "time": datetime, "text": str}
@@ -25,41 +25,43 @@ _DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _MOMENT = re.compile(rf"{_DAY.pattern} [0-9:]{{8}}(\.[0-9]+)?")
 
 
-def parse_covariates(data: bytes, name: str) -> Parsed[Covariate]:
-    """Of a file that `parse_people` has accepted."""
-    table = people_input(data, name)
-    # By heading, and by which of the columns with that heading it is.
-    columns: defaultdict[tuple[str, int], dict[str, Cell]] = defaultdict(dict)
-    for row in table if table.further_headings else ():
-        setnb, seen = row.identifier("setnb") or "", Counter[str]()
+def covariates_of(roster: Roster) -> Parsed[Covariate]:
+    # By heading, and by which of the columns with that heading it is; and then by the place of the row.
+    columns: defaultdict[tuple[str, int], dict[int, Cell]] = defaultdict(dict)
+    for place, (_, row) in enumerate(roster.rows):
+        seen = Counter[str]()
         for heading, cell in row.further():
             seen[heading] += 1
             cells = columns[heading, seen[heading]]
             if not is_blank(cell):
-                cells[setnb] = cell
-    covariates: list[Covariate] = []
-    warnings = []
+                cells[place] = cell
+    setnbs = [setnb for setnb, _ in roster.rows]
+    row_counts = Counter(setnbs)
+
+    def covariate(heading: str, kind: str, texts: Mapping[int, str]) -> Covariate:
+        places = [place for place, setnb in enumerate(setnbs) if place in texts or row_counts[setnb] > 1]
+        return Covariate(heading, kind, tuple(setnbs[at] for at in places), tuple(texts.get(at, "") for at in places))
+
+    covariates, warnings = [], []
     for (heading, _), cells in columns.items():
-        if lost := [setnb for setnb, cell in cells.items() if not _text(cell)]:
+        if lost := [setnbs[place] for place, cell in cells.items() if not _text(cell)]:
             warnings.append(
-                f"{name}: {quoted(heading)} has a formula without a usable result, which is blank in the reports, "
-                f"for {some_of(lost)}. Enter the value itself."
+                f"{roster.file}: {quoted(heading)} has a formula without a usable result, which is blank in the "
+                f"reports, for {some_of(lost)}. Enter the value itself."
             )
-        filled = {setnb: cell for setnb, cell in cells.items() if _text(cell)}
-        covariates += _covariates(heading, filled, has_types=not table.delimiter)
+        filled = {place: cell for place, cell in cells.items() if _text(cell)}
+        kind = _common_kind({_kind(cell, roster.has_types) for cell in filled.values()})
+        covariates.append(covariate(heading, kind, {place: _text(cell) for place, cell in filled.items()}))
+        # Stata's value labels become a column of their own.
+        if labels := {place: cell.shown for place, cell in cells.items() if isinstance(cell, Number) and cell.labelled}:
+            covariates.append(covariate(f"{heading}_label", "text", labels))
     return Parsed(tuple(covariates), tuple(warnings))
 
 
-def _covariates(heading: str, cells: Mapping[str, Cell], has_types: bool) -> Iterator[Covariate]:
-    """The column, and another for its value labels if Stata has any."""
-    kinds = {_kind(cell, has_types) for cell in cells.values()}
-    kind = {
-        frozenset({"whole number", "number"}): "number",
-        frozenset({"date", "time"}): "time",
-    }.get(frozenset(kinds), kinds.pop() if len(kinds) == 1 else "text")
-    yield Covariate(heading, kind, {setnb: _text(cell) for setnb, cell in cells.items()})
-    if labels := {setnb: cell.shown for setnb, cell in cells.items() if isinstance(cell, Number) and cell.labelled}:
-        yield Covariate(f"{heading}_label", "text", labels)
+def _common_kind(kinds: set[str]) -> str:
+    if len(kinds) == 1:
+        return kinds.pop()
+    return "number" if kinds == {"whole number", "number"} else "time" if kinds == {"date", "time"} else "text"
 
 
 def _text(cell: Cell) -> str:

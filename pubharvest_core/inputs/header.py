@@ -38,6 +38,8 @@ class Layout(NamedTuple):
     key: tuple[str, ...] = ()
     # The same as `is_entry`, for the cells beside a new id of the table's form. That is less sure, so it only warns.
     is_entry_beside_id: Callable[[Sequence[str]], bool] | None = None
+    # What other people's tables call a column, the likeliest first. One is taken only if the column is not there.
+    synonyms: Mapping[str, Sequence[str]] = {}
 
 
 class NoHeaderError(InputError):
@@ -49,11 +51,19 @@ class NoHeaderError(InputError):
 
 
 class Header(NamedTuple):
-    """`sheet.rows` goes on from the row after the header. `places` gives the indexes at which each column stands."""
+    """`sheet.rows` goes on from the row after the header. `places` gives the indexes at which each column stands.
+
+    `borrowed` gives those of the columns that are there only under a synonym.
+    """
 
     sheet: Sheet
     row: SheetRow
     places: dict[str, list[int]]
+    borrowed: dict[str, int]
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return len(self.places), len(self.borrowed)
 
     @property
     def headings(self) -> list[str]:
@@ -80,9 +90,10 @@ def find_header(sheets: list[Sheet], layout: Layout, findings: Findings) -> Head
         raise InputError(f"{findings.name} is empty. It needs a header row with {', '.join(layout.required)}.")
     complete = [header for header in candidates if not _missing(header, layout)]
     if not complete:
-        nearest = max(candidates, key=lambda header: (len(header.places), len(header.row.cells)))
-        raise NoHeaderError(_no_header(nearest, layout, findings.name), nearest.places)
-    header = _choose(complete, findings)
+        nearest = max(candidates, key=lambda header: (header.rank, len(header.row.cells)))
+        raise NoHeaderError(_no_header(nearest, layout, findings.name), [*nearest.places, *nearest.borrowed])
+    exact = [header for header in complete if header.borrowed.keys().isdisjoint(layout.required)]
+    header = _choose(exact or complete, findings)
     for column, indexes in header.places.items():
         if len(indexes) > 1:
             raise InputError(
@@ -113,9 +124,10 @@ def _read_near_misses(header: Header, layout: Layout, findings: Findings) -> Non
             )
         elif near:
             header.places[column] = near
+            header.borrowed.pop(column, None)
             doubtful.discard(near[0])
             findings.note(f"the column {shown} was read as {column}. Head it {column}, or rename it if that is wrong")
-    if doubtful:
+    if doubtful := doubtful.difference(header.borrowed.values()):
         shown = some_of([quoted(headings[index]) for index in sorted(doubtful)], _HEADINGS_SHOWN)
         read = ", ".join(layout.required + layout.optional)
         findings.note(f"nothing is read from {shown}. The columns that are read are {read}")
@@ -127,22 +139,34 @@ def _best_row(sheet: Sheet, layout: Layout) -> Header | None:
     columns |= {heading_key(alias): column for alias, column in layout.aliases.items()}
     best = None
     for row in islice(sheet.rows, MAX_HEADER_ROW):
-        header = Header(sheet, row, {})
+        header = Header(sheet, row, {}, {})
         for index, cell in enumerate(row.cells):
             if cell and isinstance(cell, str) and (column := columns.get(heading_key(cell))):
                 header.places.setdefault(column, []).append(index)
+        _borrow(header, layout)
         if not _missing(header, layout):
             return header
-        if any(header.headings) and (best is None or len(header.places) > len(best.places)):
+        if any(header.headings) and (best is None or header.rank > best.rank):
             best = header
     return best
 
 
+def _borrow(header: Header, layout: Layout) -> None:
+    keys = [heading_key(heading) for heading in header.headings] if layout.synonyms else []
+    for column, patterns in layout.synonyms.items():
+        found = (index for pattern in patterns for index, key in enumerate(keys) if re.fullmatch(pattern, key))
+        if column not in header.places and (index := next(found, None)) is not None:
+            header.borrowed[column] = index
+
+
 def _missing(header: Header, layout: Layout) -> list[str]:
-    return [column for column in layout.required if column not in header.places]
+    return [column for column in layout.required if column not in header.places and column not in header.borrowed]
 
 
 def _choose(complete: list[Header], findings: Findings) -> Header:
+    if complete[0].sheet.delimiter and any(len(header.row.cells) == 1 for header in complete):
+        # A single column is there under any delimiter, and a comma in it is most likely that of `Smith, John`.
+        complete = [max(complete, key=lambda header: (len(header.row.cells), header.sheet.delimiter == "\t"))]
     visible = [header for header in complete if not header.sheet.hidden] or complete
     if len(visible) > 1:
         if visible[0].sheet.delimiter:

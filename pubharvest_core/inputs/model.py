@@ -21,7 +21,7 @@ class Evidence(NamedTuple):
     """What the roster says of a person besides the name."""
 
     known_pmids: Annotated[tuple[int, ...], "Papers that are the person's."] = ()
-    known_dois: Annotated[tuple[str, ...], "More of them, by DOI."] = ()
+    known_dois: Annotated[tuple[str, ...], "More of them, by DOI or PMCID."] = ()
     orcids: Annotated[tuple[str, ...], "ORCID iDs."] = ()
     affiliations: Annotated[tuple[str, ...], "Places of work."] = ()
     emails: Annotated[tuple[str, ...], "E-mail addresses."] = ()
@@ -54,11 +54,15 @@ class Person(NamedTuple):
 
 
 class Covariate(NamedTuple):
-    """A further column of the roster. `kind` is a key of `COVARIATE_TYPES`; `texts` has the filled cells by setnb."""
+    """A further column of the roster. `kind` is a key of `COVARIATE_TYPES`; `texts` has the cells of `setnbs`.
+
+    A person on several rows is there once for each, with blanks too, so that a row's cells can be put together again.
+    """
 
     heading: str
     kind: str
-    texts: dict[str, str]
+    setnbs: tuple[str, ...]
+    texts: tuple[str, ...]
 
 
 class TypeRule(NamedTuple):

@@ -1,86 +1,24 @@
 """The people file: the roster of a study."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from itertools import pairwise
+from collections.abc import Iterator
+from typing import NamedTuple, TypeVar
 
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.header import Layout, NoHeaderError
+from pubharvest_core.folding import words
 from pubharvest_core.inputs.limits import MAX_PEOPLE
-from pubharvest_core.inputs.model import Parsed, Person
-from pubharvest_core.inputs.profiles import EVIDENCE_COLUMNS, read_evidence
+from pubharvest_core.inputs.model import Evidence, Parsed, Person
+from pubharvest_core.inputs.profiles import read_evidence
+from pubharvest_core.inputs.roster_columns import NAME_COLUMNS, NAME_PARTS, QUERY, VARIANTS, open_roster, roster_rows
 from pubharvest_core.inputs.table import InputTable, Row
-from pubharvest_core.names.reading import Name, name_from_parts, parse_name
+from pubharvest_core.names.extras import is_no_name, is_no_value
+from pubharvest_core.names.reading import Name, name_from_parts
+from pubharvest_core.names.roster_names import Habits, NameCells, NameReading, read_name
 from pubharvest_core.names.variants import has_forename, may_end_in_forename
 from pubharvest_core.prose import quoted
 from pubharvest_core.query.parser import MAX_NESTING, MAX_QUERY_LENGTH, nesting_depth, straighten_quotes
 
-_QUERY = "medline_search1"
-_NAMES = ("name1", "name2", "name3", "name4", "name5", "name6")
-_DISPLAY_NAME = ("first", "middle", "last")
-_SHORT_NAME = re.compile(r"[^\d\[\]]{1,40}[ ,][^\d\[\] ]{1,6}")
-_NAME_WORD = r"[^\W\d_](?:[^\W\d_]|[.'’-])*"
-_NAME_PART = re.compile(rf"{_NAME_WORD}(?: {_NAME_WORD}){{0,2}}")
-_WHOLE_NAME = re.compile(rf"{_NAME_WORD}(?:(?:, ?| ){_NAME_WORD}){{1,3}}")
-_FIELD_TAG = re.compile(r"\[(au|1au|fau|lastau|auid|ad|dp|pmid|uid|tiab|mh|[a-z ]*author[a-z -]*|affiliation)\]")
-
-
-def _is_person(texts: Sequence[str]) -> bool:
-    """Whether a row without a header looks like a person: it has a tagged query, or a name and a query for it."""
-    names = [text for text in texts if _SHORT_NAME.fullmatch(text)]
-    if any(_FIELD_TAG.search(text) for text in texts):
-        return True
-    return any(texts.count(name) > 1 or any(f"{name} and " in t or f"{name} or " in t for t in texts) for name in names)
-
-
-def _has_plain_name(texts: Sequence[str]) -> bool:
-    """In one cell, or in two that stand side by side."""
-    return any(map(_WHOLE_NAME.fullmatch, texts)) or any(all(map(_NAME_PART.fullmatch, two)) for two in pairwise(texts))
-
-
-_PLAIN_NAME = (*_DISPLAY_NAME, *(f"{part} name" for part in _DISPLAY_NAME), "name")
-_PLAIN_COLUMNS = (*_PLAIN_NAME, *EVIDENCE_COLUMNS)
-_LAYOUT = Layout(
-    required=("setnb", "name1", _QUERY),
-    optional=(*_PLAIN_COLUMNS, *_NAMES[1:]),
-    aliases={"MedlineSearch": _QUERY, "known_pmid": "known_pmids", "other_name": "other_names"},
-    lookalikes=re.compile(
-        r"(author|pubmed|medline)?(n[a-z]me|nam[a-z]|nombre|nom)s?\d+[a-z]?|name(two|three|four|five|six|[b-f]|i+|iv)"
-        r"|(alt|alternat(e|ive)|second|2nd|third|maiden)names?\d*|(name)?(variants?|alias(es)?)\d*|namealt\d*"
-        r"|medlinesearch\d+|(medline|pubmed)?(search|query)[2-9]"
-    ),
-    near_misses={name: rf"name(variant|no)0?{name[-1]}" for name in _NAMES[1:]},
-    is_entry=_is_person,
-    key=("setnb", "name1"),
-    is_entry_beside_id=_has_plain_name,
-)
-# Without queries, a column that is overlooked changes the counts.
-_PLAIN_LOOKALIKES = re.compile(
-    r"(medline|pubmed)?(search|query)\w*|(known)?(pmid|doi)s?\d*|knownpapers?|(orcid|affiliation|email|othernames?)\d"
-    r"|(given|fore|maiden|former|alt|alternate)names?|(middle)?initials?|suffix|institution|name\d"
-)
-_PLAIN_NEAR_MISSES = {
-    "first": "forename|givenname",
-    "middle": "middleinitials?|mi",
-    "known_pmids": "knownpapers?|knowndois?",
-    "orcid": "orcid(id|s)",
-    "affiliation": "affiliations",
-    "email": "emailaddress",
-    "other_names": "(former|maiden)names?",
-}
-
-
-def _plain_layout(surname: str) -> Layout:
-    """For a file that has no queries. `surname` is the column that holds it."""
-    return _LAYOUT._replace(
-        required=("setnb", surname),
-        optional=tuple(column for column in _PLAIN_COLUMNS if column != surname),
-        lookalikes=_PLAIN_LOOKALIKES,
-        near_misses=_PLAIN_NEAR_MISSES,
-        key=("setnb", surname),
-    )
-
+Value = TypeVar("Value")
 
 _PHRASE_OR_TAG = re.compile(r'"[^"]*"?|\[[^\]]*\]?')
 _OPERATOR = re.compile(r'(?<![^\s()"])(?!AND|OR|NOT)(?i:and|or|not)(?![^\s()"])')
@@ -95,96 +33,210 @@ _LOST_ACCENT = "a name or query seems to have lost an accented letter, and may m
 _GARBLED = re.compile(r"[\ufffd?]|[ÃÅÄ][\x80-\xbf‚ƒ„…†‡ˆ‰Š‹ŒŽ™š›œžŸ]|â€")
 
 
-def parse_people(data: bytes, name: str) -> Parsed[Person]:
-    """The roster in the file's order. Raises InputError, listing every bad row."""
+class Roster(NamedTuple):
+    """`id_heading` is empty if the ids were made from the names. `rows` has the file's rows, each with its setnb.
+
+    `interpreted` has the setnb and the name as typed of those whose name was not taken as it stood.
+    """
+
+    file: str
+    people: tuple[Person, ...]
+    warnings: tuple[str, ...]
+    id_heading: str
+    interpreted: dict[str, str]
+    rows: list[tuple[str, Row]]
+    has_types: bool
+
+
+def parse_people(data: bytes, name: str, id_column: str = "") -> Parsed[Person]:
+    roster = read_roster(data, name, id_column)
+    return Parsed(roster.people, roster.warnings)
+
+
+def read_roster(data: bytes, name: str, id_column: str = "") -> Roster:
+    """The people in the order of their first rows. Raises InputError, listing every bad row."""
     if data.count(b"\n") > MAX_PEOPLE:
         # Counting is far quicker than reading, so a file that may be too long is counted first.
-        for _ in _within_limit(people_input(data, name)):
+        for _ in _within_limit(*open_roster(data, name, id_column)):
             pass
-    table = people_input(data, name)
-    people = []
+    table, id_heading = open_roster(data, name, id_column)
+    rows = list(_within_limit(table, id_heading))
+    has_queries = [_has_query(row, table) for row in rows]
+    names = [_name_cells(row, has_query) for row, has_query in zip(rows, has_queries, strict=True)]
+    habits = Habits(names)
+    people: dict[str, Person] = {}
     first_rows: dict[str, int] = {}
-    for row in _within_limit(table):
-        setnb = row.identifier("setnb")
-        if setnb and first_rows.setdefault(setnb, row.number) != row.number:
-            row.error(f"setnb {quoted(setnb)} is also in row {first_rows[setnb]}; give each person their own")
-        if setnb and _REFORMATTED_ID.fullmatch(setnb):
-            row.warn(
-                "an id looks like a whole number that was saved with decimals, separators or wide digits. It is "
-                "kept as written, and may not merge with your other data. Save the ids as text or as integers",
-                setnb,
-            )
-        has_plain_name = any(row.cell(column) for column in _PLAIN_NAME)
-        if _QUERY not in table.indexes or (has_plain_name and not row.cell(_QUERY)):
-            person = _plain_person(row, setnb or "")
-        else:
-            person = _person_with_query(row, setnb or "", is_delimited=bool(table.delimiter))
+    interpreted: dict[str, str] = {}
+    placed = []
+    for row, has_query, cells in zip(rows, has_queries, names, strict=True):
+        setnb = _given_id(row, id_heading) if id_heading else None
+        reading = _plain_name(row, cells, habits, has_query)
+        person = _person(row, table, reading, has_query)
+        if not (setnb := setnb if id_heading else _id_from_name(person)):
+            continue
         has_known_papers = person.evidence.known_pmids or person.evidence.known_dois
-        people.append(person._replace(place=f"{name}, {row.place}") if has_known_papers else person)
-    return Parsed(tuple(people), table.findings.conclude())
+        person = person._replace(setnb=setnb, place=f"{name}, {row.place}" if has_known_papers else None)
+        if setnb in people:
+            person = _merged(people[setnb], person, row, first_rows[setnb], id_heading)
+        people[setnb] = person
+        first_rows.setdefault(setnb, row.number)
+        placed.append((setnb, row))
+        if reading and reading.is_interpreted:
+            interpreted.setdefault(setnb, " | ".join(filter(None, (cells.whole, *cells[:3]))))
+    warnings = table.findings.conclude()
+    return Roster(name, tuple(people.values()), warnings, id_heading, interpreted, placed, not table.delimiter)
 
 
-def people_input(data: bytes, name: str) -> InputTable:
+def _within_limit(table: InputTable, id_heading: str) -> Iterator[Row]:
+    for count, row in enumerate(roster_rows(table, id_heading), start=1):
+        if count > MAX_PEOPLE:
+            raise InputError(f"{table.findings.name} has more than {MAX_PEOPLE:,} people. Split it among studies.")
+        yield row
+
+
+def _given_id(row: Row, heading: str) -> str | None:
+    if heading != "setnb" and not row.cell(heading):
+        row.error(
+            f'{heading} is blank. Fill it in, or set `id_column` to another column, or to "none" to use the names'
+        )
+        return None
+    setnb = row.identifier(heading)
+    if setnb and _REFORMATTED_ID.fullmatch(setnb):
+        row.warn(
+            "an id looks like a whole number that was saved with decimals, separators or wide digits. It is "
+            "kept as written, and may not merge with your other data. Save the ids as text or as integers",
+            setnb,
+        )
+    return setnb
+
+
+def _id_from_name(person: Person) -> str:
+    """`smith-john-a`. It depends on no other row, so that adding and sorting people changes nobody's."""
+    parts = (person.last, person.first, person.middle) if person.last else person.names[:1]
+    return "-".join(words(" ".join(filter(None, parts)))) or "-".join(words(person.query))
+
+
+def _merged(earlier: Person, person: Person, row: Row, first_row: int, id_heading: str) -> Person:
+    """One person from two rows, with the evidence of both."""
+    one, other = earlier.evidence, person.evidence
+    if not id_heading:
+        has_two_orcids = one.orcids and other.orcids and set(one.orcids).isdisjoint(other.orcids)
+        if has_two_orcids or earlier.query != person.query:
+            row.error(f"row {first_row} has this name too, but seems to be another person; add a column setnb with ids")
+        row.warn(
+            "rows with the same name are taken as one person. If they are two, add a column setnb with ids",
+            person.setnb,
+        )
+    elif not _names_agree(earlier, person) or (earlier.names, earlier.query) != (person.names, person.query):
+        what = "name" if earlier.query == person.query else "query"
+        row.error(
+            f"{id_heading} {quoted(person.setnb)} is also in row {first_row}, with another {what}; "
+            "give each person their own"
+        )
+
+    evidence = Evidence(
+        _union(one.known_pmids, other.known_pmids),
+        _union(one.known_dois, other.known_dois),
+        _union(one.orcids, other.orcids),
+        _union(one.affiliations, other.affiliations),
+        _union(one.emails, other.emails),
+        min(filter(None, (one.first_year, other.first_year)), default=None),
+        max(filter(None, (one.last_year, other.last_year)), default=None),
+        _union(one.other_names, other.other_names),
+    )
+    if evidence.first_year and evidence.last_year and evidence.first_year > evidence.last_year:
+        row.error(f"with row {first_row}, first_year {evidence.first_year} is after last_year {evidence.last_year}")
+    place = f"{earlier.place} or {row.place}" if earlier.place and person.place else earlier.place or person.place
+    fuller = max(earlier, person, key=lambda either: len("".join(_forenames(either))))
+    return fuller._replace(evidence=evidence, place=place)
+
+
+def _union(some: tuple[Value, ...], others: tuple[Value, ...]) -> tuple[Value, ...]:
+    return tuple(dict.fromkeys((*some, *others)))
+
+
+def _forenames(person: Person) -> list[str]:
+    return words(f"{person.first or ''} {person.middle or ''}")
+
+
+def _names_agree(one: Person, other: Person) -> bool:
+    """They may differ by case, accents and punctuation, and by a middle name that one row lacks or abbreviates."""
+    mine, theirs = _forenames(one), _forenames(other)
+    middles = zip(mine[1:], theirs[1:], strict=False)
+    return (
+        words(one.last or "") == words(other.last or "")
+        and mine[:1] == theirs[:1]
+        and all(a == b or a == b[0] or b == a[0] for a, b in middles)
+    )
+
+
+def _has_query(row: Row, table: InputTable) -> bool:
+    """R writes `NA` for the query that a plain name lacks."""
+    if QUERY not in table.indexes:
+        return False
+    return not (is_no_value(str(row.cell(QUERY))) and any(row.cell(column) for column in NAME_COLUMNS))
+
+
+def _name_cells(row: Row, has_query: bool) -> NameCells:
+    def text(column: str) -> str:
+        cell = row.cell(column)
+        if not cell or (column.startswith("middle") and not has_query and is_no_name(str(cell))):
+            return ""
+        return (row.remark(column) if has_query else row.text(column)) or ""
+
+    first, middle, last = [text(part) or text(f"{part} name") for part in NAME_PARTS]
+    is_complete = first and last and not (is_no_value(first) or is_no_value(last))
+    return NameCells(first, middle, last, "" if is_complete else text("name"))
+
+
+def _plain_name(row: Row, cells: NameCells, habits: Habits, has_query: bool) -> NameReading | None:
+    """In a row with a query it is only shown and used for flags, so there one that cannot be read stays as typed."""
+    if has_query and not any(cells):
+        return None
     try:
-        return InputTable(data, name, _LAYOUT)
-    except NoHeaderError as error:
-        if not error.columns.isdisjoint(("name1", _QUERY)):
-            raise
-        surname = next((column for column in ("last", "last name", "name") if column in error.columns), None)
-        if not surname:
-            raise InputError(f"{error} For plain names without queries, setnb, first and last will do.") from None
-    return InputTable(data, name, _plain_layout(surname))
-
-
-def _person_with_query(row: Row, setnb: str, *, is_delimited: bool) -> Person:
-    names = tuple([_name(row, column) for column in _NAMES])
-    query = _query(row)
-    if query and is_delimited:
-        _check_quoting(row, query)
-    first, middle, last = [row.remark(part) or row.remark(f"{part} name") for part in _DISPLAY_NAME]
-    if not (first or last) and (whole := row.remark("name")):
-        with suppress(InputError):
-            first, middle, last = _parts(parse_name(whole))
-    evidence = read_evidence(row, Name(last or "", first or ""), has_query=True)
-    return Person(setnb, names, query or "", first, middle, last, evidence)
-
-
-def _plain_person(row: Row, setnb: str) -> Person:
-    first, middle, last = [row.text(part) or row.text(f"{part} name") for part in _DISPLAY_NAME]
-    name = None
-    try:
-        if not (first and last) and (whole := row.text("name")):
-            first, middle, last = _parts(parse_name(whole))
-        elif last and not first and "," in last.rstrip(", ") and parse_name(last).forenames:
-            first, middle, last = _parts(parse_name(last))
-        name = name_from_parts(first, middle, last)
+        reading = read_name(cells, habits)
     except InputError as error:
+        if has_query:
+            return NameReading(*cells[:3])
         row.error(str(error).rstrip("."))
+        return None
+    if not has_query:
+        for doubt in reading.doubts:
+            row.warn(doubt, " ".join(filter(None, cells)))
+    return reading
+
+
+def _person(row: Row, table: InputTable, reading: NameReading | None, has_query: bool) -> Person:
+    first, middle, last = (part or None for part in reading[:3]) if reading else (None, None, None)
+    name: Name | None
+    if has_query:
+        variants, query = tuple([_name(row, column) for column in VARIANTS]), _query(row) or ""
+        if query and table.delimiter:
+            _check_quoting(row, query)
+        name = Name(last or "", first or "")
+    else:
+        variants, query = (None,) * len(VARIANTS), ""
+        name = name_from_parts(first, middle, last) if reading else None
+        _check_plain_row(row, name)
+    evidence = read_evidence(row, name, table.borrowed, has_query=has_query)
+    if reading and reading.others:
+        evidence = evidence._replace(other_names=_union(evidence.other_names, reading.others))
+    return Person("", variants, query, first, middle, last, evidence)
+
+
+def _check_plain_row(row: Row, name: Name | None) -> None:
     if name and _GARBLED.search(str(name)):
         row.warn(_LOST_ACCENT, str(name))
     if name and not name.forenames:
         row.warn(
             "a plain name has no forename, so every author with that surname may be taken for the person", str(name)
         )
-    if typed := next(filter(None, map(row.remark, _NAMES)), None):
+    if typed := next((text for text in map(row.remark, VARIANTS) if text and not is_no_value(text)), None):
         row.warn(
             "a row without a query is credited by evidence, and its name1 to name6 are not read. "
-            f"Fill in {_QUERY}, or move other surnames to other_names",
+            f"Fill in {QUERY}, or move other surnames to other_names",
             typed,
         )
-    return Person(setnb, (None,) * len(_NAMES), "", first, middle, last, read_evidence(row, name, has_query=False))
-
-
-def _parts(name: Name) -> tuple[str | None, str | None, str]:
-    first, _, middle = name.forenames.partition(" ")
-    return first or None, middle or None, f"{name.surname} {name.suffix}".strip()
-
-
-def _within_limit(table: InputTable) -> Iterator[Row]:
-    for count, row in enumerate(table, start=1):
-        if count > MAX_PEOPLE:
-            raise InputError(f"{table.findings.name} has more than {MAX_PEOPLE:,} people. Split it among studies.")
-        yield row
 
 
 def _name(row: Row, column: str) -> str | None:
@@ -213,7 +265,7 @@ def _name(row: Row, column: str) -> str | None:
 
 def _query(row: Row) -> str | None:
     """A malformed query is let through: it fails its own person, not the roster."""
-    query = row.verbatim(_QUERY, required=True)
+    query = row.verbatim(QUERY, required=True)
     if query is None:
         return None
     if len(query) > MAX_QUERY_LENGTH:
@@ -238,5 +290,5 @@ def _check_quoting(row: Row, query: str) -> None:
     """In delimited text, a query that is badly quoted can still be a valid one that finds other papers."""
     if '\\"' in query or (_WRAPPED.fullmatch(query) and query.count('"') % 2 == 0):
         row.error(f'the quotes inside the quoted query {quoted(query)} must be doubled, as in ""smith j""[au]')
-    elif not query.endswith(("]", ")")) and _TAG.search(str(row.stored(_QUERY, offset=1))):
+    elif not query.endswith(("]", ")")) and _TAG.search(str(row.stored(QUERY, offset=1))):
         row.warn("a query seems to go on in the next cell. Put double quotes around the whole of it", query)

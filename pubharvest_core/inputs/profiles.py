@@ -1,7 +1,7 @@
 """The roster's plain names and evidence columns, and the profile that attribution takes from a row."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from typing import TypeVar
 
@@ -10,7 +10,9 @@ from pubharvest_core.inputs.cells import Number, tidy
 from pubharvest_core.inputs.limits import MAX_PMID
 from pubharvest_core.inputs.model import Evidence, Person, Profile
 from pubharvest_core.inputs.table import Row
+from pubharvest_core.names.extras import is_no_value
 from pubharvest_core.names.reading import Name, name_from_parts, other_name, parse_name, parse_orcid
+from pubharvest_core.names.roster_names import other_names_in
 from pubharvest_core.names.variants import Names, has_forename, name_keys
 from pubharvest_core.prose import quoted
 
@@ -19,36 +21,51 @@ Value = TypeVar("Value")
 EVIDENCE_COLUMNS = ("known_pmids", "orcid", "affiliation", "email", "other_names", "first_year", "last_year")
 
 _BETWEEN_TEXTS = re.compile(r"[;|\r\n]")
+_BETWEEN_NAMES = re.compile(r"[;|\r\n]|(?<=\w\w) ?/ ?| (?:and|or|&) ")
 _BETWEEN_WORDS = re.compile(r"[;,|\s]")
 # An iD may be written with spaces inside.
 _BETWEEN_ORCIDS = re.compile(r"[;,|\r\n]|(?<=-[0-9]{3}[0-9Xx])\s")
 # A DOI may itself hold a semicolon or a comma, so these part it only from what looks like another paper.
 _BETWEEN_PAPERS = re.compile(
-    r"[;,]*[\s|]+|[;,]+(?=$|10\.[0-9]+/|https?:|doi\b|pmid|[0-9]+(?:[;,|\s]|$))", re.IGNORECASE
+    r"[;,]*[\s|]+|[;,]+(?=$|10\.[0-9]+/|https?:|www\.|doi\b|pmid|pmc|[0-9]+(?:[;,|\s]|$))", re.IGNORECASE
 )
 _PAPER_LABEL = re.compile(
-    r"^(pmids?|doi)\b:?|^pmid|^(https?://)?((dx\.)?doi\.org/|pubmed\.ncbi\.nlm\.nih\.gov/)", re.IGNORECASE
+    r"^(pmids?|doi)\b:?|^pmid|^(https?://)?(www\.)?((dx\.)?doi\.org/|europepmc\.org/(abstract|article)/med/"
+    r"|(pubmed\.gov|pubmed\.ncbi\.nlm\.nih\.gov|ncbi\.nlm\.nih\.gov/(m/)?pubmed)/?(\?term=)?"
+    r"|ncbi\.nlm\.nih\.gov/(sites/)?entrez\S*(list_uids|term|termtosearch)=)",
+    re.IGNORECASE,
 )
-_PMID = re.compile(r"([0-9]{1,10})(?:\.0|/)?")
+_PMID = re.compile(r"([0-9]{1,10})(?:\.0|/?(?:[?&#]\S*)?)")
+_PMCID = re.compile(
+    r"(?:\S*(?:nih\.gov|europepmc\.org)/\S*)?pmc([1-9][0-9]{0,9})(?:\.[0-9]+)?(?:[/?#]\S*)?", re.IGNORECASE
+)
+_PMCID_LABEL = re.compile(r"\bpmc(?:id)?[:\s]+(?:pmc)?(?=[0-9])", re.IGNORECASE)
+# A spreadsheet shows a PMID as `12,463,857`, and saves it so.
+_GROUPED_DIGITS = re.compile(
+    r"(?<![^\s;|:])[0-9]{1,3}([,.'’ \u00a0\u202f])[0-9]{3}(?:\1[0-9]{1,3})*(?:\.00?)?(?=,?(?:$|[\s;|]))"
+)
+_DIGITS_OF_A_PMID = 8
 _DOI = re.compile(r"10(\.[0-9]+)+/[^\s\"*]+")
 _EMAIL = re.compile(r"(?:mailto:|<)?([\w.+'-]+@[\w-]+(?:\.[\w-]+)+)[>.]?")
 _YEAR = re.compile(r"(1[89]|2[01])[0-9]{2}(?:\.0)?")
 
 
-def read_evidence(row: Row, name: Name | None, *, has_query: bool) -> Evidence:
-    """Rosters with queries have long had columns such as `email` of their own, so there a bad value only warns."""
+def read_evidence(row: Row, name: Name | None, borrowed: Collection[str], *, has_query: bool) -> Evidence:
+    """A bad value only warns where the column may be the user's own: in a row with a query, or if it is `borrowed`."""
 
-    def values(column: str, between: re.Pattern[str], parse: Callable[[str], Value]) -> tuple[Value, ...]:
+    def values(column: str, split: Callable[[str], list[str]], parse: Callable[[str], Value]) -> tuple[Value, ...]:
         stored, found = row.stored(column), []
-        if not stored:
+        if not stored or _is_missing(column, tidy(str(stored))):
             return ()
-        is_lenient = has_query and column != "known_pmids"
+        is_lenient = column in borrowed or (has_query and column != "known_pmids")
         text = row.remark(column) if is_lenient else row.verbatim(column)
         if text and isinstance(stored, Number):
             text = str(stored.value)
         elif text and isinstance(stored, str):
             text = stored  # with its line breaks
-        for part in filter(None, map(tidy, between.split(text or ""))):
+        for part in filter(None, map(tidy, split(text or ""))):
+            if _is_missing(column, part):
+                continue
             try:
                 found.append(parse(part))
             except InputError as error:
@@ -58,13 +75,20 @@ def read_evidence(row: Row, name: Name | None, *, has_query: bool) -> Evidence:
                     row.error(f"{column}: {str(error).rstrip('.')}")
         return tuple(dict.fromkeys(filter(None, found)))
 
-    def checked_name(text: str) -> str:
-        other_name(text, name or Name(""))
-        return text
+    def checked_names(text: str) -> tuple[str, ...]:
+        readings = other_names_in(text, name or Name(""))
+        if len(readings) > 1:
+            row.warn(
+                "a value of other_names may be several surnames or one whole name, and is searched for as both. "
+                "Put a semicolon between surnames",
+                text,
+            )
+        return readings
 
-    papers = values("known_pmids", _BETWEEN_PAPERS, _paper)
-    first_year = min(values("first_year", _BETWEEN_TEXTS, _year), default=None)
-    last_year = max(values("last_year", _BETWEEN_TEXTS, _year), default=None)
+    others = values("other_names", _BETWEEN_NAMES.split, checked_names)
+    papers = values("known_pmids", _split_papers, _paper)
+    first_year = min(values("first_year", _BETWEEN_TEXTS.split, _year), default=None)
+    last_year = max(values("last_year", _BETWEEN_TEXTS.split, _year), default=None)
     if first_year and last_year and first_year > last_year:
         if has_query:
             row.warn("first_year is after last_year, so neither is used as evidence", str(first_year))
@@ -74,22 +98,41 @@ def read_evidence(row: Row, name: Name | None, *, has_query: bool) -> Evidence:
     return Evidence(
         tuple(paper for paper in papers if isinstance(paper, int)),
         tuple(paper for paper in papers if isinstance(paper, str)),
-        values("orcid", _BETWEEN_ORCIDS, parse_orcid),
-        values("affiliation", _BETWEEN_TEXTS, str),
-        values("email", _BETWEEN_WORDS, _email),
+        values("orcid", _BETWEEN_ORCIDS.split, parse_orcid),
+        values("affiliation", _BETWEEN_TEXTS.split, str),
+        values("email", _BETWEEN_WORDS.split, _email),
         first_year,
         last_year,
-        values("other_names", _BETWEEN_TEXTS, checked_name),
+        tuple(dict.fromkeys(other for readings in others for other in readings)),
     )
 
 
+def _is_missing(column: str, text: str) -> bool:
+    """Na and Null are surnames."""
+    is_surname = column == "other_names" and text in ("Na", "Nan", "Null", "No")
+    return is_no_value(text) and not is_surname
+
+
+def _split_papers(text: str) -> list[str]:
+    def joined(number: re.Match[str]) -> str:
+        groups = re.sub(r"\.00?$", "", number[0]).split(number[1])
+        digits = "".join(groups)
+        is_one = len(digits) <= _DIGITS_OF_A_PMID and all(len(group) == 3 for group in groups[1:])
+        # Else there is no telling where each PMID ends. So written, they stay together and are refused.
+        return digits if is_one else "'".join(groups)
+
+    return _BETWEEN_PAPERS.split(_GROUPED_DIGITS.sub(joined, _PMCID_LABEL.sub("PMC", text)))
+
+
 def _paper(text: str) -> int | str:
-    """A PMID or a DOI. Empty for a label that stands alone, as in `PMID: 123`."""
+    """A PMID, a DOI, or a PMCID as `pmc123`. Empty for a label that stands alone, as in `PMID: 123`."""
     bare = _PAPER_LABEL.sub("", text)
     if (pmid := _PMID.fullmatch(bare)) and 0 < int(pmid[1]) <= MAX_PMID:
         return int(pmid[1])
+    if pmcid := _PMCID.fullmatch(text):
+        return f"pmc{pmcid[1]}"
     if bare and not _DOI.fullmatch(bare):
-        raise InputError(f"{quoted(text)} is neither a PMID nor a DOI. Put a semicolon between papers")
+        raise InputError(f"{quoted(text)} is not a PMID, a PMCID or a DOI. Put a semicolon between papers")
     return bare.lower()
 
 

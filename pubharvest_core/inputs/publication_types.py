@@ -43,7 +43,7 @@ def parse_publication_types(data: bytes, name: str) -> Parsed[TypeRule]:
         override = _override(row)
         if publication_type is None:
             continue
-        first_row = first_rows.setdefault(publication_type.casefold(), row.number)
+        first_row = first_rows.setdefault(publication_type.casefold().removesuffix(" (alone)"), row.number)
         if first_row != row.number:
             row.error(f"the type {quoted(publication_type)} is also in row {first_row}; keep one")
         if category is not None:

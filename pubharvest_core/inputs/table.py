@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain, repeat
 
 from pubharvest_core.inputs.cells import Cell, Number, SheetRow, Unreadable, is_blank, tidy, whole_number
@@ -24,11 +24,18 @@ _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 class Row:
     """One row of a table. A cell that cannot be used is recorded as an error and read as None."""
 
-    __slots__ = ("_cells", "_table", "line", "number")
+    __slots__ = ("_cells", "_further_headings", "_table", "line", "number")
 
     def __init__(self, table: "InputTable", row: SheetRow) -> None:
         self._table = table
+        self._further_headings = table.further_headings
         self.number, self.line, self._cells, _ = row
+
+    def with_cells(self, texts: Mapping[str, str]) -> "Row":
+        """A copy that has these texts in these columns."""
+        changed = {self._table.indexes[column]: text for column, text in texts.items()}
+        cells = [changed.get(index, cell) for index, cell in enumerate(self._cells)]
+        return Row(self._table, SheetRow(self.number, self.line, cells))
 
     @property
     def place(self) -> str:
@@ -56,8 +63,8 @@ class Row:
                 yield heading, text
 
     def further(self) -> Iterator[tuple[str, Cell]]:
-        """The heading and the untouched cell of each headed column that the layout does not name."""
-        for index, heading in self._table.further_headings.items():
+        """The heading and the untouched cell of each headed column that the layout does not name, or by a synonym."""
+        for index, heading in self._further_headings.items():
             yield heading, self._cells[index] if index < len(self._cells) else ""
 
     def verbatim(self, column: str, *, required: bool = False) -> str | None:
@@ -138,6 +145,10 @@ class InputTable:
         header = find_header(self._others.sheets, layout, self.findings)
         self.delimiter = header.sheet.delimiter
         self.indexes = {column: index for column, (index,) in header.places.items()}
+        self._own_indexes = set(self.indexes.values())
+        self.indexes |= header.borrowed
+        self.borrowed = {column: header.headings[index] for column, index in header.borrowed.items()}
+        self.may_end_rows_with_delimiter = False
         self._sheet = header.sheet
         self._key = layout.key
         self.headings = header.headings
@@ -189,7 +200,7 @@ class InputTable:
 
     def _further_headings(self, header: SheetRow) -> dict[int, str]:
         headings = (tidy(cell if isinstance(cell, str) else cell.shown) for cell in header.cells)
-        return {index: text for index, text in enumerate(headings) if text and index not in self.indexes.values()}
+        return {index: text for index, text in enumerate(headings) if text and index not in self._own_indexes}
 
     def _bad_split(self, row: SheetRow) -> str | None:
         if not self.delimiter:
@@ -201,6 +212,8 @@ class InputTable:
         """An unquoted delimiter pushes text past the last required column. Surplus delimiters alone do not."""
         width = len(self.headings)
         if len(row.cells) <= width or all(map(is_blank, row.cells[max(self._required) + 1 :])):
+            return None
+        if self.may_end_rows_with_delimiter and list(row.cells[width:]) == [""]:
             return None
         mark = "a tab" if self.delimiter == "\t" else f"'{self.delimiter}'"
         return (

@@ -14,7 +14,7 @@ from pubharvest_dagster.cli.harvest import harvest, report, ui
 from pubharvest_dagster.cli.mirror import mirror
 from pubharvest_dagster.cli.pmc import pmc
 from pubharvest_dagster.cli.status import sql, status, why
-from pubharvest_dagster.cli.study import demo, init, reset
+from pubharvest_dagster.cli.study import bins, demo, init, reset
 from pubharvest_dagster.cli.terminal import BAD_INPUT, WarningPrinter
 from pubharvest_dagster.io.interrupts import interruptible
 
@@ -52,7 +52,7 @@ def cli(study: Path | None) -> None:
     """Exact PubMed publication counts for a roster of researchers."""
 
 
-for command in (demo, init, harvest, report, status, why, sql, ui, reset, doctor, mirror, pmc):
+for command in (demo, init, harvest, report, status, why, sql, ui, reset, bins, doctor, mirror, pmc):
     cli.add_command(command)
 
 

@@ -1,12 +1,18 @@
-"""Commands that make and unmake studies: `init`, `demo` and `reset`."""
+"""Commands that make and unmake studies: `init`, `demo` and `reset`. `bins` prints an input to start from."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from pubharvest_dagster.cli.harvest import run_harvest
-from pubharvest_dagster.cli.terminal import current_study, print_table, warn_of_cloud_folder
+from pubharvest_dagster.cli.terminal import current_study, print_csv, print_table, warn_of_cloud_folder
 
+if TYPE_CHECKING:
+    from pubharvest_dagster.study.folder import Study
+    from pubharvest_dagster.study.input_files import InputFiles, Inputs
+
+_FIRST_PEOPLE, _MOST_INTERPRETED = 3, 30
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -14,6 +20,12 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.command()
 @click.argument("folder", metavar="DIR", type=_FOLDER)
 @click.option("--people", type=_FILE, help="The roster. Without it, a template is written.")
+@click.option(
+    "--id-column",
+    default="",
+    metavar="HEADING",
+    help="The roster's ids. Default: a usual heading, else the names.",
+)
 @click.option("--pubtypes", type=_FILE, help="Publication types and their bins. Default: the built-in table.")
 @click.option("--weights", type=_FILE, multiple=True, help="Journal weights, such as impact factors. Repeat for more.")
 @click.option(
@@ -22,27 +34,41 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option(
     "--source", type=click.Choice(["pubmed", "mirror"]), default="pubmed", show_default=True, help="Where to search."
 )
+@click.option("--mirror", type=_FOLDER, metavar="DIR", help="The mirror's folder, if shared. Implies --source mirror.")
 @click.option("--languages", default="eng", show_default=True, metavar="CODES", help="Such as eng,spa; empty for all.")
 @click.option("--keep-unbinned", is_flag=True, help="Also count papers of bin 0 or of no listed type.")
 @click.option("--years", default="", metavar="FIRST-LAST", help="Make the People report a balanced panel of these.")
 @click.option("--email", default="", metavar="ADDRESS", help="Your address, which NCBI asks for.")
 def init(
-    folder: Path, people: Path | None, pubtypes: Path | None, weights: tuple[Path, ...], **options: object
+    folder: Path,
+    people: Path | None,
+    pubtypes: Path | None,
+    weights: tuple[Path, ...],
+    mirror: Path | None,
+    **options: object,
 ) -> None:
     """Make a study in DIR. The input files stay where they are, and you can go on editing them."""
     import logging
 
     from pubharvest_core.prose import counted
     from pubharvest_dagster.credit.inputs import load_inputs
+    from pubharvest_dagster.mirror.manifest import MANIFEST_FILE
     from pubharvest_dagster.study.creation import create_study
     from pubharvest_dagster.study.database.rows import fact
     from pubharvest_dagster.study.database.states import roster_ids
     from pubharvest_dagster.study.database.store import reading
     from pubharvest_dagster.study.database.weights import describe_columns
 
-    files: dict[str, Path | list[Path] | None] = {"people": people, "publication_types": pubtypes}
+    files: dict[str, Path | list[Path] | None] = {"people": people, "publication_types": pubtypes, "mirror": mirror}
     files["journal_weights"] = weights[0] if len(weights) == 1 else list(weights)
-    study = create_study(folder, {setting: path for setting, path in files.items() if path}, options, load_inputs)
+    if mirror and click.get_current_context().get_parameter_source("source") is click.core.ParameterSource.DEFAULT:
+        options["source"] = "mirror"
+
+    def load_and_show(study: "Study", checked: "InputFiles") -> None:
+        load_inputs(study, checked)
+        _show_roster(checked.parse())
+
+    study = create_study(folder, {setting: path for setting, path in files.items() if path}, options, load_and_show)
     with reading(study.database) as connection:
         size, warnings = len(roster_ids(connection)), fact(connection, "input_warnings")
         weight_columns = describe_columns(connection)
@@ -54,9 +80,42 @@ def init(
     click.echo(f"Made a study of {counted(size, 'person', 'people')} in {study.folder}. Next, in that folder:")
     if not size:
         click.echo(f"  fill in {study.resolve(study.settings.people).name}")
-    if study.settings.source == "mirror":
+    if study.settings.source == "mirror" and not (study.mirror_folder / MANIFEST_FILE).exists():
         click.echo("  pubharvest mirror sync    (or: pubharvest mirror update FILE)")
     click.echo("  pubharvest harvest")
+
+
+def _show_roster(inputs: "Inputs") -> None:
+    from pubharvest_core.prose import counted, quoted
+
+    if not inputs.people:
+        return
+    ids = f"taken from the column {quoted(inputs.id_heading)}" if inputs.id_heading else "made from the names"
+    click.echo(f"The ids, which the reports call setnb, are {ids}. The roster begins:")
+    rows = []
+    for person in inputs.people[:_FIRST_PEOPLE]:
+        evidence = (item for field in person.evidence for item in (field if isinstance(field, tuple) else [field]))
+        found_by = person.query or "; ".join(map(str, filter(None, evidence)))
+        rows.append((person.setnb, person.first, person.middle, person.last, found_by[:80]))
+    print_table(("setnb", "first", "middle", "last", "query or evidence"), rows)
+    if typed := inputs.interpreted_names:
+        shown = f", of which these are the first {_MOST_INTERPRETED}" if len(typed) > _MOST_INTERPRETED else ""
+        click.echo(f"\n{counted(len(typed), 'name')} had to be interpreted{shown}:")
+        people = [person for person in inputs.people if person.setnb in typed][:_MOST_INTERPRETED]
+        print_table(
+            ("setnb", "as typed", "first", "middle", "last", "other names"),
+            [(p.setnb, typed[p.setnb], p.first, p.middle, p.last, "; ".join(p.evidence.other_names)) for p in people],
+        )
+    click.echo()
+
+
+@click.command()
+def bins() -> None:
+    """Print the built-in publication types and their bins as CSV, to start a table of your own from."""
+    from pubharvest_core.counting.publication_types import BUILT_IN_AS_OWN
+
+    rows = [(rule.publication_type, rule.bin, int(rule.override)) for rule in BUILT_IN_AS_OWN]
+    print_csv(("PublicationType", "PubTypeCategoryID", "OverrideFirstCategory"), rows)
 
 
 @click.command()

@@ -52,10 +52,7 @@ def _store(connection: Connection, study: Study, files: InputFiles, inputs: Inpu
     connection.execute(store_sql("forget_outdated_narrowings"))
     # An error may name a row, which may have moved.
     connection.execute("DELETE FROM credits WHERE error IS NOT NULL AND setnb NOT IN (SELECT setnb FROM verdicts)")
-    covariates = [
-        (place, heading, kind, tuple(texts), tuple(texts.values()))
-        for place, (heading, kind, texts) in enumerate(inputs.covariates, start=1)
-    ]
+    covariates = [(place, *covariate) for place, covariate in enumerate(inputs.covariates, start=1)]
     replace_rows(connection, COVARIATES, covariates)
     replace_rows(
         connection, TYPE_RULES, [(name, number, int(override)) for name, number, override in inputs.type_rules]

@@ -6,15 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.profiles import EVIDENCE_COLUMNS
 from pubharvest_dagster.study.dagster_home import prepare_dagster_home
 from pubharvest_dagster.study.folder import SETTINGS_FILE, Study
 from pubharvest_dagster.study.input_files import InputFiles
 from pubharvest_dagster.study.settings import checked_settings, settings_text
 
-PEOPLE_TEMPLATE = (
-    f"setnb,first,middle,last,name1,name2,name3,name4,name5,name6,medline_search1,{','.join(EVIDENCE_COLUMNS)}\n"
-)
+PEOPLE_TEMPLATE = "setnb,first,middle,last,known_pmids,affiliation\n"
 
 
 def create_study(
@@ -23,7 +20,7 @@ def create_study(
     options: dict[str, Any],
     then: Callable[[Study, InputFiles], None] | None = None,
 ) -> Study:
-    """`files` are the input files by setting. Nothing is written unless all of them can be used.
+    """`files` are the input files, and any mirror, by setting. Nothing is written unless all of them can be used.
 
     `then` is given the new study and its files as they were checked, so that large ones need not be parsed twice.
     """

@@ -37,6 +37,8 @@ class Inputs:
     decisions: tuple[Decision, ...]
     warnings: tuple[str, ...]
     covariates: tuple[Covariate, ...]
+    id_heading: str
+    interpreted_names: dict[str, str]
 
 
 class InputFiles:
@@ -48,7 +50,7 @@ class InputFiles:
         paths = {"people": study.resolve(settings.people)}
         if settings.publication_types:
             paths["publication_types"] = study.resolve(settings.publication_types)
-        self._weight_column = settings.weight_column
+        self._id_column, self._weight_column = settings.id_column, settings.weight_column
         self._weight_names: dict[str, str] = {}
         names = [Path(path).name for path in settings.weight_files]
         for number, (path, name) in enumerate(zip(settings.weight_files, names, strict=True), start=1):
@@ -76,6 +78,7 @@ class InputFiles:
             settings.is_slim,
             RULES_VERSION,
             self.checksums,
+            self._id_column,
             self._weight_column,
             self._weight_names,
             *strays,
@@ -88,11 +91,11 @@ class InputFiles:
     def _parsed(self) -> Inputs:
         # Imported here, since `status` only compares checksums, and the readers would be a sixth of its time.
         from pubharvest_core.counting.bins import BinTable
-        from pubharvest_core.counting.publication_types import BUILT_IN_RULES
-        from pubharvest_core.inputs.covariates import parse_covariates
+        from pubharvest_core.counting.publication_types import ARTICLE_ALONE, BUILT_IN_RULES
+        from pubharvest_core.inputs.covariates import covariates_of
         from pubharvest_core.inputs.decisions import parse_decisions
         from pubharvest_core.inputs.journal_weights import parse_weight_files
-        from pubharvest_core.inputs.people import parse_people
+        from pubharvest_core.inputs.people import read_roster
         from pubharvest_core.inputs.publication_types import parse_publication_types
 
         warnings: list[str] = []
@@ -106,14 +109,18 @@ class InputFiles:
             warnings.extend(parsed.warnings)
             return parsed.rows
 
-        people = rows("people", parse_people)
-        covariates = rows("people", parse_covariates)
+        with paused_garbage_collection():
+            roster = read_roster(self._files["people"].data, self._files["people"].path.name, self._id_column)
+            covariates, about_covariates = covariates_of(roster)
+        people = roster.people
+        warnings += (*roster.warnings, *about_covariates)
         type_rules = rows("publication_types", parse_publication_types, BUILT_IN_RULES)
         if "publication_types" in self._files and (losers := BinTable(type_rules).types_that_never_win()):
             warnings.append(
                 f"{self._files['publication_types'].path.name}: these types can never decide the bin of a paper that "
                 f"is also typed Journal Article, as nearly all are: {some_of(losers, 8, '; ')}. "
-                "Set their OverrideFirstCategory to 1 if they should."
+                f"If they should, as in the built-in table, write `{ARTICLE_ALONE}` for Journal Article, "
+                "or set their OverrideFirstCategory to 1."
             )
         weight_files = [(self._files[kind].data, name) for kind, name in self._weight_names.items()]
         with paused_garbage_collection():
@@ -123,7 +130,9 @@ class InputFiles:
         warnings += check_strays(self._study, self._strays, self._decisions_path, decisions)
         if self._decisions_path:
             decisions = _for_roster(decisions, people, self._decisions_path.name, warnings)
-        return Inputs(people, type_rules, weights, decisions, tuple(warnings), covariates)
+        return Inputs(
+            people, type_rules, weights, decisions, tuple(warnings), covariates, roster.id_heading, roster.interpreted
+        )
 
 
 def digest(*values: object) -> str:

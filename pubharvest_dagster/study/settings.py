@@ -21,6 +21,11 @@ class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     people: str = Field("people.csv", description="The roster. Paths are absolute, or start from the study folder.")
+    id_column: str = Field(
+        "",
+        description="The heading of the roster's ids; empty for setnb or another usual one, `none` to make them "
+        "from the names.",
+    )
     publication_types: str = Field("", description="The table of types and bins; empty for the built-in one.")
     journal_weights: str | list[str] = Field("", description="The journal weights: a file, a list of files, or empty.")
     weight_column: str = Field(

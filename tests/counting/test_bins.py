@@ -1,4 +1,5 @@
 from decimal import Decimal
+from itertools import combinations
 
 import pytest
 from hypothesis import given
@@ -8,7 +9,9 @@ from pubharvest_core.counting.bins import BinTable
 from pubharvest_core.counting.publication_types import BUILT_IN_RULES
 from pubharvest_core.counting.weights import meant_weight
 from pubharvest_core.inputs.model import TypeRule
+from pubharvest_core.inputs.publication_types import parse_publication_types
 from pubharvest_core.records.reader import parse_records
+from tests.support.commands import run
 
 
 @pytest.mark.parametrize(
@@ -45,6 +48,16 @@ def test_an_own_table_goes_by_the_alphabet_and_names_the_types_that_never_win():
     assert table.bin_of(["Meta-Analysis", "Journal Article"]).bin == 3
     assert table.types_that_never_win() == ["Meta-Analysis"]
     assert BinTable().types_that_never_win() == []
+
+
+def test_the_printed_built_in_table_changes_no_bin():
+    rules, warnings = parse_publication_types(run("bins").stdout_bytes, "types.csv")
+    own, built_in = BinTable(rules), BinTable()
+    for pair in combinations([rule.publication_type for rule in BUILT_IN_RULES], 2):
+        for types in (pair, (*pair, "Journal Article")):
+            assert own.bin_of(types) == built_in.bin_of(types)
+    assert own.bin_of(["Journal Article", "Meta-Analysis"]).bin == 1
+    assert (warnings, own.types_that_never_win()) == ((), [])
 
 
 def test_the_last_override_decides():

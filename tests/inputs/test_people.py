@@ -18,11 +18,11 @@ def test_the_name_for_display_may_be_headed_first_name_and_last_name():
 
 def test_every_bad_row_is_listed_at_once():
     with pytest.raises(InputError) as caught:
-        read(["1", "a", "q"], ["", "a", "q"], ["1", "a", "q"], ["2", " ", ""], ["3", "a", "q"])
+        read(["1", "a", "q"], ["", "a", "q"], ["1", "b", "q"], ["2", " ", ""], ["3", "a", "q"])
     assert str(caught.value).splitlines() == [
         "people.csv cannot be used. Mend these 3 rows and try again.",
         "  row 3: setnb is blank.",
-        "  row 4: setnb '1' is also in row 2; give each person their own.",
+        "  row 4: setnb '1' is also in row 2, with another name; give each person their own.",
         "  row 5: name1 is blank.",
         "  row 5: medline_search1 is blank.",
     ]

@@ -1,9 +1,9 @@
 import pytest
 
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.covariates import parse_covariates
+from pubharvest_core.inputs.covariates import covariates_of
 from pubharvest_core.inputs.model import Evidence, Person
-from pubharvest_core.inputs.people import parse_people
+from pubharvest_core.inputs.people import parse_people, read_roster
 from pubharvest_core.inputs.profiles import profile_of
 from pubharvest_core.names.reading import Name
 from tests.support.tables import as_csv, as_xlsx
@@ -50,7 +50,7 @@ def test_a_cell_may_hold_several_values(save):
         None,
         ("Jones", "Lee, J"),
     )
-    assert [column.heading for column in parse_covariates(data, "").rows] == ["cohort"]
+    assert [column.heading for column in covariates_of(read_roster(data, "")).rows] == ["cohort"]
 
 
 def test_each_bad_value_is_named_by_its_row():
@@ -58,13 +58,13 @@ def test_each_bad_value_is_named_by_its_row():
         read(
             ["setnb", "first", "last", "known_pmids", "orcid", "first_year", "last_year"],
             ["1", "Jane", ""],
-            ["2", "Jane", "Smith", "PMC123"],
+            ["2", "Jane", "Smith", "PMX123"],
             ["3", "Jane", "Smith", "", "0000-0002-1825"],
             ["4", "Jane", "Smith", "", "", "2001", "1999"],
         )
     starts = (
         "row 2: `Jane` has no surname",
-        "row 3: known_pmids: 'PMC123'",
+        "row 3: known_pmids: 'PMX123'",
         "row 4: orcid: ",
         "row 5: first_year 2001",
     )
@@ -74,7 +74,7 @@ def test_each_bad_value_is_named_by_its_row():
 
 
 def test_a_roster_with_queries_and_such_columns_of_its_own_is_still_read():
-    [person], [warning] = read(["setnb", "name1", "medline_search1", "orcid"], ["1", "smith j", "q", "unknown"])
+    [person], [warning] = read(["setnb", "name1", "medline_search1", "orcid"], ["1", "smith j", "q", "ask her"])
     assert person.evidence == Evidence()
     assert "orcid cannot be read" in warning
 

@@ -8,7 +8,7 @@ from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.decisions import parse_decisions
 from pubharvest_core.inputs.journal_weights import parse_journal_weights
 from pubharvest_core.inputs.model import Decision, Parsed
-from pubharvest_core.inputs.people import parse_people
+from pubharvest_core.inputs.people import parse_people, read_roster
 from pubharvest_core.inputs.publication_types import parse_publication_types
 from tests.support.tables import as_dta, as_ods, edited
 
@@ -104,10 +104,14 @@ def test_an_ods_cell_is_read_as_shown_without_its_comment():
     assert (person.setnb, person.names[0], person.query) == ("00042", "ames a", "ames a")
 
 
-@pytest.mark.parametrize(("repeats", "cause"), [(2, "row 3: setnb '1001' is also in row 2"), (10**9, "more than")])
-def test_a_repeated_ods_row_counts_each_time(repeats, cause):
-    def repeat(xml):
-        return f'<table:table-row table:number-rows-repeated="{repeats}">'.join(xml.rsplit("<table:table-row>", 1))
+def test_a_repeated_ods_row_counts_each_time():
+    def read(repeats):
+        def repeat(xml):
+            row = f'<table:table-row table:number-rows-repeated="{repeats}">'
+            return row.join(xml.rsplit("<table:table-row>", 1))
 
-    with pytest.raises(InputError, match=cause):
-        parse_people(edited(as_ods(roster()), repeat, "content.xml"), "people.ods")
+        return read_roster(edited(as_ods(roster()), repeat, "content.xml"), "people.ods")
+
+    assert [(setnb, row.number) for setnb, row in read(2).rows] == [("1001", 2), ("1001", 3)]
+    with pytest.raises(InputError, match="more than"):
+        read(10**9)

@@ -8,7 +8,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from pubharvest_core.inputs.covariates import parse_covariates
+from pubharvest_core.inputs.covariates import covariates_of
+from pubharvest_core.inputs.people import read_roster
 from pubharvest_dagster.reports.catalog import COAUTHORS, build_report, study_reports
 from pubharvest_dagster.study.settings import Settings
 from tests.support.commands import run
@@ -111,7 +112,7 @@ def test_the_rosters_columns_come_along_under_names_that_merge(study):
 
 
 def covariates(data):
-    return {heading: (kind, *texts.values()) for heading, kind, texts in parse_covariates(data, "roster").rows}
+    return {heading: (kind, *texts) for heading, kind, _, texts in covariates_of(read_roster(data, "roster")).rows}
 
 
 def with_people(header, first, second):
@@ -132,7 +133,7 @@ def test_a_workbooks_columns_keep_their_types_and_padding():
         "2010": ("number", "1", "2.5"),
         "lost": ("text", "x"),
     }
-    assert "'lost' has a formula" in parse_covariates(data, "roster").warnings[0]
+    assert "'lost' has a formula" in covariates_of(read_roster(data, "roster")).warnings[0]
 
 
 def test_a_data_sets_columns_keep_their_codes_labels_and_dates():

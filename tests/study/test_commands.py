@@ -44,9 +44,23 @@ def test_the_demo_leaves_a_folder_of_other_files_alone(study):
 
 def test_init_without_people_writes_a_template(tmp_path):
     run("init", tmp_path)
-    assert (tmp_path / "people.csv").read_text("utf-8-sig").startswith("setnb,first,")
+    assert (tmp_path / "people.csv").read_text("utf-8-sig") == "setnb,first,middle,last,known_pmids,affiliation\n"
     assert "roster is empty" in TestStudy(tmp_path).run("harvest", status=2).stderr
     assert "already" in run("init", tmp_path, status=2).stderr
+
+
+def test_init_shows_how_it_read_an_offices_list_and_the_report_keeps_every_value(study, tmp_path):
+    staff = tmp_path / "staff.csv"
+    staff.write_text("Badge,Name,Surname,Programme,Room\n7,Dr. Ada,Ames,Optics,12\n7,Ada,Ames,Ageing,12\n")
+    shared = study.opened.mirror_folder
+    shown = run("init", tmp_path / "office", "--people", staff, "--id-column", "Badge", "--mirror", shared).stdout
+    assert "taken from the column 'Badge'" in shown
+    assert "7 Dr. Ada | Ames Ada Ames" in " ".join(shown.split())
+    office = TestStudy(tmp_path / "office")
+    assert (office.opened.settings.source, office.opened.mirror_folder) == ("mirror", shared)
+    office.run("report", status=None)
+    [row] = office.rows("roster")
+    assert (row["setnb"], row["Programme"], row["Room"]) == ("7", "Optics; Ageing", "12")
 
 
 def test_a_copied_project_reads_its_own_roster(tmp_path, monkeypatch):
