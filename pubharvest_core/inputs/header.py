@@ -87,7 +87,7 @@ def is_misspelling(key: str, proper: str) -> bool:
 def find_header(sheets: list[Sheet], layout: Layout, findings: Findings) -> Header:
     candidates = [header for sheet in sheets if (header := _best_row(sheet, layout))]
     if not candidates:
-        raise InputError(f"{findings.name} is empty. It needs a header row with {', '.join(layout.required)}.")
+        raise NoHeaderError(f"{findings.name} is empty. It needs a header row with {', '.join(layout.required)}.", ())
     complete = [header for header in candidates if not _missing(header, layout)]
     if not complete:
         nearest = max(candidates, key=lambda header: (header.rank, len(header.row.cells)))
@@ -253,6 +253,8 @@ class OtherSheets:
 
         def is_lost(row: SheetRow) -> bool:
             texts, is_entry = _texts(row.cells), self._layout.is_entry_beside_id
+            if len(self._layout.key) == 1:  # the table has no ids
+                return bool(is_entry and self._ids.isdisjoint(texts) and is_entry(texts))
             rest = [text for text in texts if _form(text) not in forms]
             return bool(is_entry and len(rest) < len(texts) and self._ids.isdisjoint(texts) and is_entry(rest))
 

@@ -6,13 +6,14 @@ from typing import NamedTuple, TypeVar
 
 from pubharvest_core.errors import InputError
 from pubharvest_core.folding import words
+from pubharvest_core.inputs.header import heading_key
 from pubharvest_core.inputs.limits import MAX_PEOPLE
 from pubharvest_core.inputs.model import Evidence, Parsed, Person
 from pubharvest_core.inputs.profiles import read_evidence
 from pubharvest_core.inputs.roster_columns import NAME_COLUMNS, NAME_PARTS, QUERY, VARIANTS, open_roster, roster_rows
 from pubharvest_core.inputs.table import InputTable, Row
 from pubharvest_core.names.extras import is_no_name, is_no_value
-from pubharvest_core.names.reading import Name, name_from_parts
+from pubharvest_core.names.reading import Name
 from pubharvest_core.names.roster_names import Habits, NameCells, NameReading, read_name
 from pubharvest_core.names.variants import has_forename, may_end_in_forename
 from pubharvest_core.prose import quoted
@@ -68,6 +69,8 @@ def read_roster(data: bytes, name: str, id_column: str = "") -> Roster:
     first_rows: dict[str, int] = {}
     interpreted: dict[str, str] = {}
     placed = []
+    is_id_guessed = not id_column and heading_key(id_heading) in ("id", "identifier", "uniqueid", "uid")
+    ids_by_name: dict[str, str] = {}
     for row, has_query, cells in zip(rows, has_queries, names, strict=True):
         setnb = _given_id(row, id_heading) if id_heading else None
         reading = _plain_name(row, cells, habits, has_query)
@@ -78,6 +81,12 @@ def read_roster(data: bytes, name: str, id_column: str = "") -> Roster:
         person = person._replace(setnb=setnb, place=f"{name}, {row.place}" if has_known_papers else None)
         if setnb in people:
             person = _merged(people[setnb], person, row, first_rows[setnb], id_heading)
+        elif is_id_guessed and ids_by_name.setdefault(_id_from_name(person), setnb) != setnb:
+            row.warn(
+                f"a name stands under two values of {id_heading}, and is taken as two people. If that column numbers "
+                'rows or grants, set `id_column` to another, or to "none"',
+                setnb,
+            )
         people[setnb] = person
         first_rows.setdefault(setnb, row.number)
         placed.append((setnb, row))
@@ -216,7 +225,7 @@ def _person(row: Row, table: InputTable, reading: NameReading | None, has_query:
         name = Name(last or "", first or "")
     else:
         variants, query = (None,) * len(VARIANTS), ""
-        name = name_from_parts(first, middle, last) if reading else None
+        name = Name(last or "", f"{first or ''} {middle or ''}".strip()) if reading else None
         _check_plain_row(row, name)
     evidence = read_evidence(row, name, table.borrowed, has_query=has_query)
     if reading and reading.others:

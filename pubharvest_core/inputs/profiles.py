@@ -117,9 +117,10 @@ def _split_papers(text: str) -> list[str]:
     def joined(number: re.Match[str]) -> str:
         groups = re.sub(r"\.00?$", "", number[0]).split(number[1])
         digits = "".join(groups)
-        is_one = len(digits) <= _DIGITS_OF_A_PMID and all(len(group) == 3 for group in groups[1:])
-        # Else there is no telling where each PMID ends. So written, they stay together and are refused.
-        return digits if is_one else "'".join(groups)
+        if len(digits) <= _DIGITS_OF_A_PMID and all(len(group) == 3 for group in groups[1:]):
+            return digits
+        # In `12,463,857,12,463,858` there is no telling where a PMID ends. So written, it is refused as one value.
+        return number[0] if all(len(group) == 3 for group in groups) else "'".join(groups)
 
     return _BETWEEN_PAPERS.split(_GROUPED_DIGITS.sub(joined, _PMCID_LABEL.sub("PMC", text)))
 

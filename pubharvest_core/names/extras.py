@@ -31,6 +31,7 @@ _ASIDE = re.compile(
     r"\(([^()]*)\)|\[([^\[\]]*)\]|[\"“„]([^\"“”]*)[\"”“]|(?<!\S)['‘](\w{2}[^'‘’]*)['’](?![^\s,])"
     r"|,? \b(?:née|nee|formerly|geb\.|aka) ([^,()]+)"
 )
+_FOOTNOTE = re.compile(r"[*†‡§¹²³⁰-⁹]+|(?<=[^\W\d]{2}) ?[0-9]{1,2}$|(?<!\S)[^\w\s,;&?\ufffd]+(?!\S)")
 _ASIDE_LABEL = re.compile(r"^(n[ée]e|formerly|born|previously|geb|[af]\.?k\.?a|maiden name)\b[.:]? *", re.IGNORECASE)
 _REMARK = re.compile(
     r".*([\d/?@]|\b(contact|retired|emerit\w+|deceased|left|leave|adjunct|visiting|chair|director|pi|nmn|nmi)\b).*",
@@ -38,6 +39,15 @@ _REMARK = re.compile(
 )
 _NO_NAME = re.compile(r"[-–—.?_ ]*|(?i:#?n/a|<na>|#nv|nmn|nmi|unknown|\((none|blank)\))|nan|NaN|null")
 _NO_VALUE = re.compile(r"na|n\.a\.?|nan|none|null|nil|no|tb[acd]|missing|not (available|found|known)", re.IGNORECASE)
+_BARE = re.compile(r"(?:[A-Z](?:[a-zß-ÿ]+(?:-[A-Z]?[a-z]+)?|\.)?(?:,? (?=.)|$))*")
+_EXTRA_WORDS = {
+    *_TITLES,
+    *_DEGREES,
+    *_DEGREES_OR_NAMES,
+    *(key for key in SUFFIX_SPELLINGS if key[1:]),
+    "none",
+    "unknown",
+}
 
 
 def plain(text: str) -> str:
@@ -57,6 +67,11 @@ def is_no_value(text: str) -> bool:
 def may_be_no_name(text: str) -> bool:
     """A name by its letters, but written as programs write "missing"."""
     return text in ("NA", "NULL", "None", "NONE", "none")
+
+
+def is_bare(text: str) -> bool:
+    """Whether these are plainly names and initials, with nothing to clean. It saves time, since most cells are."""
+    return bool(_BARE.fullmatch(text)) and _EXTRA_WORDS.isdisjoint(re.split(r"[., ]+", text.lower()))
 
 
 def is_suffix(word: str) -> bool:
@@ -94,7 +109,8 @@ def without_degrees(parts: list[str], keep: int) -> list[str]:
     """Those that follow without a comma. `keep` words must remain."""
     while len(parts) > keep and is_degree(last := parts[-1]):
         # `Jane Doe MD` has a degree, but `van Dyke MD` has initials, and `Anh Tuan DO` a surname.
-        may_be_name = plain(last) in _DEGREES_OR_NAMES and last.isalpha() and last.isupper() and last != "MBA"
+        may_be_name = plain(last) in _DEGREES_OR_NAMES and last.isalpha() and last.isupper()
+        may_be_name = may_be_name and (last != "MBA" or parts[0].isupper())
         if not is_only_a_degree(last) and (may_be_name or (keep > 1 and parts[keep - 2].lower() in PARTICLES)):
             break
         parts = parts[:-1]
@@ -138,5 +154,5 @@ def split_asides(text: str) -> tuple[str, list[tuple[str, str]]]:
             asides.extend((name.strip(), before) for name in re.split("[,;]", inner) if name.strip())
         return " "
 
-    rest = _ASIDE.sub(take, text)
-    return " ".join(rest.split()).replace(" ,", ",").strip("*†‡ "), asides
+    rest = _FOOTNOTE.sub("", _ASIDE.sub(take, text))
+    return " ".join(rest.split()).replace(" ,", ","), asides

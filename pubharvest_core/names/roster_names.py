@@ -13,6 +13,7 @@ from pubharvest_core.errors import InputError
 from pubharvest_core.folding import words
 from pubharvest_core.names.extras import (
     are_honours,
+    is_bare,
     is_degree,
     is_no_name,
     is_suffix,
@@ -43,6 +44,7 @@ _SURNAME = "the word in capitals was read as the surname. If it is not, write th
 _INITIALS = "a short word in capitals was read as initials. If it is the surname, write the name like 'Li, Wei'"
 _DEGREE = "two capitals at the end were read as a degree. If they are initials, write the forename in full"
 _ASIDE = "a name in brackets or quotes is searched for too, as another name of the person. Remove it if it is none"
+_ODD_MARKS = "a name has digits or other marks, and may match nobody. Leave only the name in the cell"
 _NAME_IS_SURNAME = "beside a forename that it lacks, `name` was read as the surname. Head it last if that is right"
 
 
@@ -90,7 +92,16 @@ class Habits:
 def read_name(cells: NameCells, habits: Habits) -> NameReading:
     """Raises InputError if there is no usable surname."""
     doubts: list[str] = []
-    texts, asides = zip(*(split_asides("" if is_no_name(cell) else cell) for cell in cells), strict=True)
+    if all(map(is_bare, cells)):
+        if cells.first and cells.last and "," not in "".join(cells):
+            return NameReading(*cells[:3])
+        if cells.whole and not any(cells[:3]):
+            return NameReading(*_parts(parse_name(cells.whole)))
+    # Where nothing has a capital, `nan` may be Nan.
+    is_kept = " ".join(cells).islower() and not {"nan", "null"}.isdisjoint((cells.first, cells.last))
+    doubts += [_KEPT] * is_kept
+    filled = ("" if is_no_name(cell) and not (is_kept and cell.isalpha()) else cell for cell in cells)
+    texts, asides = zip(*map(split_asides, filled), strict=True)
     typed = _in_their_places(_without_missing(NameCells(*texts), doubts), doubts)
     first, middle, last = _from_whole(typed.whole, habits, doubts) if typed.whole else _from_parts(typed)
     if f"{first} {middle} {last}".isupper() and not _SHORT_FORENAMES.isdisjoint(f"{first} {middle}".split()):
@@ -103,6 +114,8 @@ def read_name(cells: NameCells, habits: Habits) -> NameReading:
     elif may_be_no_name(first) or may_be_no_name(last):
         doubts.append(_KEPT)
     name = name_from_parts(first, middle, last)
+    if re.search(r"[0-9<>@=_()\[\]/]", f"{name.forenames} {name.surname}"):
+        doubts.append(_ODD_MARKS)
     others = []
     for aside, before in (aside for found in asides for aside in found):
         if before in name.surname.split() or before in name.surname.upper().split():
@@ -114,6 +127,7 @@ def read_name(cells: NameCells, habits: Habits) -> NameReading:
     if others:
         doubts.append(_ASIDE)
     is_changed = set(words(f"{first} {middle} {last}")) != set(words(" ".join(cells)))
+    # `Smith JA` is only spaced out.
     is_interpreted = bool(doubts) or (is_changed and plain(" ".join(cells)) != plain(f"{last} {first} {middle}"))
     return NameReading(first, middle, last, tuple(filter(_is_usable, others)), tuple(doubts), is_interpreted)
 
@@ -227,6 +241,10 @@ def _from_whole(text: str, habits: Habits, doubts: list[str]) -> tuple[str, str,
     end = re.fullmatch(r"\w{3}\S* \S+,? ([A-Z]\.?[A-Z]\.?)", text)
     if end and is_degree(end[1]) and plain(end[1]) not in (plain(name.forenames), plain(name.surname), "md", "rn"):
         doubts.append(_DEGREE)
+    return _parts(name)
+
+
+def _parts(name: Name) -> tuple[str, str, str]:
     first, _, middle = name.forenames.partition(" ")
     return first, middle, f"{name.surname} {name.suffix}".strip()
 

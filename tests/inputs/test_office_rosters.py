@@ -66,6 +66,17 @@ def test_a_heading_that_may_be_the_id_is_pointed_out():
     assert read(*rows, id_column="none").warnings == ()
 
 
+def test_a_bare_id_that_numbers_the_rows_is_pointed_out():
+    rows = [["1", "Rhea Moss"], ["2", "Moss, Rhea"]]
+    assert "taken as two people" in read(["ID", "name"], *rows).warnings[0]
+    assert read(["person_id", "name"], *rows).warnings == ()
+
+
+def test_names_on_a_further_sheet_are_noticed_without_ids_too():
+    data = as_xlsx([["first", "last"], ["Rhea", "Moss"]], before=[("More", [["Piet", "Fern"]])])
+    assert "sheet 'More'" in read_roster(data, "staff.xlsx").warnings[0]
+
+
 def test_one_name_twice_without_ids_is_one_person_unless_the_orcids_differ():
     roster = read(["name", "orcid"], ["Wei Zhang", ORCID], ["Zhang, Wei", ""])
     assert ids(roster) == ["zhang-wei"]
@@ -146,6 +157,11 @@ def test_one_id_with_two_queries_is_refused():
         ({"name": "Rhea MOSS FERN"}, ["MOSS FERN, Rhea"]),
         ({"name": "JA Moss"}, ["Moss, JA"]),
         ({"name": "Moss NA"}, ["Moss, N A"]),
+        ({"name": "BEH MBA, PAUL"}, ["BEH MBA, PAUL"]),
+        ({"name": "Rhea Moss² ✓"}, ["Moss, Rhea"]),
+        ({"name": "Rhea Moss 2"}, ["Moss, Rhea"]),
+        ({"name": "Rhea Moss, MD, CNS"}, ["Moss, Rhea"]),
+        ({"first": "nan", "last": "li"}, ["li, nan"]),
         ({"name": "Yo-Yo Ma"}, ["Ma, Yo-Yo"]),
         ({"name": "Moss Fern, Ma"}, ["Moss Fern, Ma"]),
         ({"name": "John Paul Mba"}, ["Mba, John Paul"]),
@@ -164,6 +180,7 @@ def test_every_name_column_is_cleaned(cells, expected):
         ("LI Wei", "FERN Beatrix", "LI, Wei", "read as the surname"),
         ("Wei LI", "Beatrix FERN", "LI, Wei", "read as the surname"),
         ("MA Moss", "Beatrix Fern", "Moss, MA", "read as initials"),
+        ("Moss, <b>Rhea", "Beatrix Fern", "Moss, <b>Rhea", "other marks"),
         ("Rhea Moss, MA", "Beatrix Fern", "Moss, Rhea", "read as a degree"),
     ],
 )
