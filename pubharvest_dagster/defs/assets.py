@@ -3,14 +3,14 @@
 import functools
 import logging
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 
 from dagster import (
     AssetCheckResult,
     AssetExecutionContext,
     AssetKey,
-    AssetMaterialization,
     AssetsDefinition,
     AssetSpec,
     BackfillPolicy,
@@ -25,6 +25,7 @@ from dagster import (
     MetadataValue,
     ObserveResult,
     RetryPolicy,
+    in_process_executor,
     multi_asset,
     multi_observable_source_asset,
 )
@@ -34,31 +35,27 @@ from pubharvest_core.errors import InputError, PubharvestError
 from pubharvest_core.eutils_replies import TransientError
 from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster.archive.fetch import fetch_credited
-from pubharvest_dagster.archive.roles import ROLES
 from pubharvest_dagster.citations.lookup import look_up_citations
 from pubharvest_dagster.credit.inputs import load_inputs
 from pubharvest_dagster.defs import graph, internals
-from pubharvest_dagster.defs.instance import fail_abandoned_runs
-from pubharvest_dagster.defs.partition_events import PartitionEvents, materialized_version
-from pubharvest_dagster.defs.partitions import follow_roster, setnb_of
+from pubharvest_dagster.defs.input_events import log_versions, mirror_result, store_inputs
+from pubharvest_dagster.defs.partition_events import PartitionEvents, list_failures
+from pubharvest_dagster.defs.partitions import setnb_of
 from pubharvest_dagster.defs.report_events import check_results, log_reports, report_result
 from pubharvest_dagster.defs.resources import RESOURCES, Step, step_of
 from pubharvest_dagster.harvest.run import harvest, mark_unrefreshed, source_of
 from pubharvest_dagster.harvest.selection import Selection
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import DatabaseBusyError
-from pubharvest_dagster.io.files import exclusive
 from pubharvest_dagster.io.progress import NOTE
 from pubharvest_dagster.mirror.load.sync import source_of as mirror_source_of
 from pubharvest_dagster.mirror.load.sync import sync
-from pubharvest_dagster.mirror.snapshot import open_snapshot
-from pubharvest_dagster.mirror.status import mirror_status
 from pubharvest_dagster.ncbi.breaker import OutageError
 from pubharvest_dagster.ncbi.network import AccessError, BlockedError
 from pubharvest_dagster.reports.formats import FORMAT_WRITERS
-from pubharvest_dagster.reports.publish import ReportSet, write_reports
-from pubharvest_dagster.study.database.freshness import citation_state, input_versions
-from pubharvest_dagster.study.database.states import PersonState, person_states, roster_ids
+from pubharvest_dagster.reports.publish import ReportSet, write_reports, write_roles
+from pubharvest_dagster.study.database.freshness import citation_state
+from pubharvest_dagster.study.database.states import PersonState, person_states
 from pubharvest_dagster.study.folder import Study
 from pubharvest_dagster.study.input_files import digest
 
@@ -66,10 +63,15 @@ log = logging.getLogger(__name__)
 
 Results = Iterator[MaterializeResult[None] | AssetCheckResult | DagsterEvent]
 
+# One process, since one for each step would import Dagster anew, and only one may write to the database anyway.
+# A step that has released those downstream may still fail, so the reports are written when someone has failed.
+EXECUTOR = in_process_executor.configured({"step_dependency_config": {"require_upstream_step_success": False}})
+
 # These jobs take only the people who need it. In any other run, a chosen person is searched for anew.
 HARVEST_JOB, RETRY_JOB = "harvest", "retry_failed"
 REFRESH_JOB = "refresh"
 _MOST_FAILURES_LISTED = 200
+_PARTITION_TAGS = {"dagster/partition", "dagster/asset_partition_range_start"}
 
 
 class PeopleOptions(Config):
@@ -94,7 +96,7 @@ def study_assets(study: Study) -> list[AssetsDefinition]:
         assets.append(step(specs=[graph.MIRROR_SPEC], retry_policy=retries)(update_mirror))
     else:
         assets.append(_unused(graph.MIRROR_SPEC, "This study neither searches nor updates a mirror."))
-    reports = graph.report_specs(study)
+    reports = graph.report_specs(study, "reports")
     if settings.full_text:
         # Only the roles report waits for the full text, which may take hours.
         assets.append(step(specs=[graph.FULL_TEXT_SPEC], retry_policy=retries)(fetch_full_text))
@@ -105,7 +107,7 @@ def study_assets(study: Study) -> list[AssetsDefinition]:
     cited = graph.report_specs(study, "citations")
     if settings.citations:
         assets.append(step(specs=[graph.CITATIONS_SPEC], retry_policy=retries)(fetch_citations))
-        assets.append(step(specs=cited)(citations_file))
+        reports += cited
     else:
         assets += [_unused(spec, "The setting `citations` is off.") for spec in (graph.CITATIONS_SPEC, *cited)]
     first = {"dagster/priority": "1"}
@@ -128,15 +130,12 @@ def _unused(spec: AssetSpec, reason: str) -> AssetsDefinition:
 def read_inputs(context: AssetExecutionContext) -> Results:
     """Read the study's input files. They are checked and stored together."""
     with step_of(context) as step:
-        results = _store_inputs(step)
+        results = store_inputs(step)
     yield from _selected(context, results)
     # An edit recounts people without a harvest. Where one follows, it tells Dagster so when it ends.
-    if (
-        graph.PUBLICATIONS not in context.job_def.asset_layer.executable_asset_keys
-        and "dagster/backfill" not in context.run.tags
-    ):
+    if graph.PUBLICATIONS not in context.job_def.asset_layer.executable_asset_keys:
         with step_of(context) as step:
-            PartitionEvents(step, _log_upstream(step, results)).catch_up()
+            _catch_up(step)
 
 
 def update_mirror(context: AssetExecutionContext) -> Results:
@@ -144,32 +143,34 @@ def update_mirror(context: AssetExecutionContext) -> Results:
     with step_of(context) as step:
         if step.study.settings.mirror_source and context.job_name not in (HARVEST_JOB, RETRY_JOB):
             _sync_mirror(step)
-        result = _mirror_result(step.study)
+        result = mirror_result(step.study)
     if result:
         yield result
     else:
         context.log.info("The mirror is empty, or cannot be read.")
-        yield from internals.release_downstream(context)
+        yield from step.release_downstream()
 
 
 def search_and_fetch(context: AssetExecutionContext, config: PeopleOptions) -> Results:
     """Search for the chosen people, and store their publications, authors, headings and grants together."""
     with step_of(context) as step:
-        planned = list(map(setnb_of, context.partition_keys)) if step.is_partitioned else []
-        events = PartitionEvents(step, _log_upstream(step, _store_inputs(step)), planned)
-        selection = _selection(step, config, planned)
-        stop = _harvest(step, selection, events)
+        chosen = _chosen_partitions(context)
+        events = PartitionEvents(step, _log_upstream(step), chosen or ())
+        selection = _selection(step, config, chosen)
+        stop = _harvest(step, selection, events, config.setnbs)
+        # The files may have been edited meanwhile. If they are refused now, the reports' step says so.
+        with suppress(InputError):
+            store_inputs(step)
         failed = [person for person in selection.among(_people(step)) if person.has_failed]
         if not stop and (transient := [person.setnb for person in failed if person.error_is_transient]):
             step.retry_if_allowed(
                 f"{counted(len(transient), 'person', 'people')} failed for now: {some_of(transient)}."
             )
-        events.catch_up()
+        events.catch_up(log_versions(step, step.memory.inputs), {person.setnb for person in failed})
+        step.memory.has_caught_up = True
         if stop and not (failed or isinstance(stop, OutageError | BlockedError)):
             raise stop  # such as a wrong key or an empty mirror, with nothing to report
-        if (stop or failed) and not internals.follows_a_failure(context, AssetKey("people_report")):
-            log_reports(context, _write_reports(step))
-        yield from internals.release_downstream(context)
+        yield from _go_on_to_reports(step, selection.setnbs, is_failing=bool(stop or failed))
         if stop:
             raise stop
     if failed:
@@ -181,9 +182,14 @@ def report_files(context: AssetExecutionContext, config: ReportOptions) -> Resul
     with step_of(context) as step:
         if unknown := set(config.formats) - set(FORMAT_WRITERS):
             raise InputError(f"There is no format {some_of(sorted(unknown))}. Choose from {', '.join(FORMAT_WRITERS)}.")
+        _catch_up(step)
         reports = _write_reports(step, config.formats)
     yield from _selected(context, map(report_result, reports.reports.values()))
-    for key, result in check_results(reports, config.setnbs).items():
+    setnbs = _both(config.setnbs, _chosen_partitions(context))
+    # Who asks for single reports asks about nobody, and nor does a sensor.
+    if setnbs is None and (context.job_name.startswith("__ASSET_JOB") or "dagster/sensor_name" in context.run.tags):
+        setnbs = frozenset()
+    for key, result in check_results(reports, setnbs).items():
         if key in context.selected_asset_check_keys:
             yield result
 
@@ -197,17 +203,16 @@ def fetch_full_text(context: AssetExecutionContext) -> Results:
             message = f"PubMed Central failed for {counted(len(failures), 'paper')}: {reasons}."
             if any(failure.is_transient for failure in failures):
                 step.retry_if_allowed(message)
-            yield from internals.release_downstream(context)  # the roles report shows what was fetched
+            yield from step.release_downstream()  # the roles report shows what was fetched
             raise PubharvestError(f"{message} The classic reports are not affected.")
     yield MaterializeResult(metadata=dict(fetched.states), data_version=DataVersion(digest(dict(fetched.states))))
 
 
 def roles_file(context: AssetExecutionContext) -> Results:
-    """Write the roles report, and the others with it, since one manifest describes them all."""
+    """Write the roles report, now that the full text is there."""
     with step_of(context) as step:
-        roles = _write_reports(step).reports.get(ROLES.name)
-        if roles is None:
-            raise PubharvestError("The archive cannot be read; see the warning above.")
+        _catch_up(step)
+        roles = write_roles(step.store.study(), step.store)
     yield report_result(roles)
 
 
@@ -220,7 +225,7 @@ def fetch_citations(context: AssetExecutionContext) -> Results:
         except PubharvestError as error:
             if isinstance(error, TransientError | OutageError):
                 step.retry_if_allowed(str(error))
-            yield from internals.release_downstream(context)  # the report shows what was answered
+            yield from _go_on_to_reports(step, (), is_failing=True)  # the report shows what was answered
             raise PubharvestError(f"{error} The other reports are not affected.") from None
         with step.store.get_read_connection() as connection:
             state = citation_state(connection)
@@ -229,43 +234,23 @@ def fetch_citations(context: AssetExecutionContext) -> Results:
     yield MaterializeResult(data_version=DataVersion(state.pop("digest")), metadata=state)
 
 
-def citations_file(context: AssetExecutionContext) -> Results:
-    """Write the citations report, and the others with it, since one manifest describes them all."""
-    with step_of(context) as step:
-        reports = _write_reports(step).reports
-    yield from _selected(context, map(report_result, reports.values()))
-
-
 def _selected(context: AssetExecutionContext, results: Iterable[MaterializeResult[None]]) -> Results:
     return (result for result in results if result.asset_key in context.selected_asset_keys)
 
 
-def _store_inputs(step: Step) -> list[MaterializeResult[None]]:
-    load_inputs(step.study, store=step.store)
-    with step.store.get_read_connection() as connection:
-        setnbs, versions = roster_ids(connection), input_versions(connection)
-    with exclusive(step.study.folder / ".dagster.lock", "another run that is updating the partitions"):
-        follow_roster(step.context.instance, setnbs)
-        fail_abandoned_runs(step.context.instance)
-    return [
-        MaterializeResult(asset_key=key, metadata={"dagster/row_count": rows}, data_version=DataVersion(version))
-        for key, (rows, version) in versions.items()
-    ]
+def _log_upstream(step: Step) -> dict[AssetKey, str]:
+    inputs = store_inputs(step)
+    mirror = mirror_result(step.study) if step.study.settings.source == "mirror" else None
+    return log_versions(step, [*inputs, *([mirror] if mirror else [])])
 
 
-def _log_upstream(step: Step, inputs: list[MaterializeResult[None]]) -> dict[AssetKey, str]:
-    """The versions of the inputs and the mirror. A step uses them as they are now, even in a run that did not select
-    their assets, so Dagster is told of any that it does not know."""
-    mirror = _mirror_result(step.study) if step.study.settings.source == "mirror" else None
-    versions = {}
-    for result in (*inputs, *([mirror] if mirror else [])):
-        assert result.asset_key
-        assert result.data_version
-        version = versions[result.asset_key] = result.data_version.value
-        if materialized_version(step.context.instance, result.asset_key) != version:
-            tags = internals.version_tags(version, {})
-            step.context.log_event(AssetMaterialization(result.asset_key, metadata=result.metadata, tags=tags))
-    return versions
+def _catch_up(step: Step) -> None:
+    """Store the inputs, and make the partitions agree with the database, unless this run has done both."""
+    store_inputs(step)
+    if not step.memory.has_caught_up:
+        versions = _log_upstream(step)
+        PartitionEvents(step, versions).catch_up(versions)
+        step.memory.has_caught_up = True
 
 
 def _sync_mirror(step: Step) -> None:
@@ -283,32 +268,26 @@ def _sync_mirror(step: Step) -> None:
         log.warning("%s", message)
 
 
-def _mirror_result(study: Study) -> MaterializeResult[None] | None:
-    """None if there is no mirror, or none that can be read: the search then says why, and reports need none."""
-    try:
-        with open_snapshot(study.mirror_folder) as snapshot:
-            if snapshot.is_empty:
-                return None
-            version = DataVersion(snapshot.state)
-        status = mirror_status(study.mirror_folder)
-    except PubharvestError:
+def _chosen_partitions(context: AssetExecutionContext) -> frozenset[str] | None:
+    """The setnbs that the run was launched for. None if it was launched without partitions."""
+    if not _PARTITION_TAGS & context.run.tags.keys():
         return None
-    metadata = {
-        "dagster/row_count": status.records,
-        "files": status.files,
-        "newest file": status.newest_file,
-        "gaps": some_of(status.gaps, 20, "; ") or "none",
-    }
-    return MaterializeResult(asset_key=graph.MIRROR, metadata=metadata, data_version=version)
+    return frozenset(map(setnb_of, internals.launched_partitions(context)))
 
 
-def _selection(step: Step, config: PeopleOptions, planned: Sequence[str]) -> Selection:
+def _both(setnbs: Collection[str], chosen: frozenset[str] | None) -> frozenset[str] | None:
+    """Whom a run is for, by its config and its partitions. None for the whole roster."""
+    if not setnbs:
+        return chosen
+    return frozenset(setnbs) if chosen is None else chosen.intersection(setnbs)
+
+
+def _selection(step: Step, config: PeopleOptions, chosen: frozenset[str] | None) -> Selection:
     job = step.context.job_name
-    chosen = set(config.setnbs) & set(planned) if config.setnbs and planned else config.setnbs or planned or None
-    is_refresh = config.refresh or job == REFRESH_JOB or (planned and job not in (HARVEST_JOB, RETRY_JOB))
+    is_refresh = config.refresh or job == REFRESH_JOB or (chosen and job not in (HARVEST_JOB, RETRY_JOB))
     return Selection(
         _start_of(step, step.context.run.run_id),
-        None if chosen is None else frozenset(chosen),
+        _both(config.setnbs, chosen),
         only_failed=config.only_failed or job == RETRY_JOB,
         refresh_before=_refresh_began(step) if is_refresh else None,
     )
@@ -327,17 +306,16 @@ def _refresh_began(step: Step) -> datetime:
     return _start_of(step, run.root_run_id if run.is_resume_retry and run.root_run_id else run.run_id)
 
 
-def _harvest(step: Step, selection: Selection, events: PartitionEvents) -> PubharvestError | None:
+def _harvest(step: Step, selection: Selection, events: PartitionEvents, typed: Sequence[str]) -> PubharvestError | None:
     """Returns the error that stopped the harvest as a whole, once no retry is left or would help."""
-    before, progress = _people(step), step.observer.progress
-    selection.check(before)
-    searched_in = {person.setnb: person.source_state for person in before}
-
-    def on_commit(people: Sequence[PersonState]) -> None:
-        events.log_attempts(people, {who.setnb for who in people if who.source_state != searched_in.get(who.setnb)})
-
+    # A setnb may have been mistyped. But whoever is missing from a range, or at a later attempt, has left the roster.
+    is_first_attempt = not (step.context.op_execution_context.retry_number or step.context.run.parent_run_id)
+    if is_first_attempt and (typed or "dagster/partition" in step.context.run.tags):
+        selection.check(_people(step))
+    progress = step.observer.progress
     try:
-        harvest(step.study, step.store, source_of(step.study, step.store, progress), selection, progress, on_commit)
+        source = source_of(step.study, step.store, progress)
+        harvest(step.study, step.store, source, selection, progress, events.log_attempts)
     except DatabaseBusyError:
         raise
     except PubharvestError as error:
@@ -355,14 +333,23 @@ def _people(step: Step) -> list[PersonState]:
 
 
 def _people_failure(failed: Sequence[PersonState]) -> Failure:
-    reasons = some_of([f"{person.setnb}: {person.error}" for person in failed], 10, "\n")
     listed = {person.setnb: person.error for person in failed[:_MOST_FAILURES_LISTED]}
     return Failure(
         f"{counted(len(failed), 'person', 'people')} failed, and the reports cover the others. To try them again, "
-        f"re-execute from failure, or launch `retry_failed`.\n{reasons}",
+        f"re-execute from failure, or launch `retry_failed`.\n{list_failures(failed)}",
         metadata={"failed": MetadataValue.json(listed)},
         allow_retries=False,
     )
+
+
+def _go_on_to_reports(step: Step, setnbs: Collection[str] | None, is_failing: bool) -> Results:
+    """Let the steps downstream run. Where the reports' own will not, they are written here: a run may not have selected
+    them, and `execute_in_process` ignores the job's executor, and so stops at a failure."""
+    job, outputs = step.context.job_def, step.release_downstream()
+    is_selected = AssetKey("people_report") in job.asset_layer.executable_asset_keys
+    if not outputs or (is_failing and not (is_selected and job.executor_def.name == EXECUTOR.name)):
+        log_reports(step.context, _write_reports(step), setnbs)
+    yield from outputs
 
 
 def _write_reports(step: Step, formats: Iterable[str] = ()) -> ReportSet:

@@ -92,7 +92,7 @@ def person_specs(study: Study) -> list[AssetSpec]:
     ]
 
 
-def report_specs(study: Study, group: str = "reports") -> list[AssetSpec]:
+def report_specs(study: Study, group: str) -> list[AssetSpec]:
     """Each also depends on the roster directly, so that a run without the harvest still reads the inputs first."""
     return [
         _spec(report_key(report.table), group, "csv", report.table, (PEOPLE, *map(AssetKey, report.reads)))

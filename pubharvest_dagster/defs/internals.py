@@ -1,258 +1,228 @@
-"""All that reaches beyond Dagster's public API, because Dagster offers no other way.
+"""All that reaches beyond Dagster's public API, but for the faster storage, which is in `storage`.
 
-This is why pyproject.toml bounds Dagster's version. `tests/defs/test_internals.py` shows each limit on Dagster
-itself, so a test there fails when Dagster has changed and a piece of this module can go.
+No harvest depends on it. Each piece imports its names when it is used, and if Dagster has moved them, it warns and
+does what it can by the public API. `tests/defs/test_internals.py` shows each limit on Dagster itself, so a test there
+fails when a piece can go.
 """
 
 import functools
+import importlib
 import logging
 import os
-import sys
-import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import sqlalchemy
 from dagster import (
     AssetExecutionContext,
     AssetKey,
     AssetMaterialization,
+    AssetObservation,
+    DagsterError,
     DagsterEvent,
     DagsterEventType,
     DagsterInstance,
     EventLogEntry,
+    ExecuteInProcessResult,
     JobDefinition,
     JobExecutionResult,
-    PartitionsDefinition,
 )
-from dagster._core.definitions import data_version
-from dagster._core.definitions.job_base import InMemoryJob
-from dagster._core.definitions.partitions.context import partition_loading_context
-from dagster._core.events import AssetMaterializationPlannedData, StepMaterializationData
-from dagster._core.execution.api import execute_run
-from dagster._core.execution.plan.objects import TypeCheckData
-from dagster._core.execution.plan.outputs import StepOutputData, StepOutputHandle
-from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteJobOrigin, RemoteRepositoryOrigin
-from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage, SqlEventLogStorage
-from dagster._core.storage.event_log.schema import AssetKeyTable, SqlEventLogStorageTable
-from dagster._core.storage.event_log.sqlite import consolidated_sqlite_event_log
-from dagster._core.storage.partition_status_cache import get_and_update_asset_status_cache_value
-from dagster._core.storage.runs.sqlite import sqlite_run_storage
-from dagster._core.storage.schedules.sqlite import sqlite_schedule_storage
-from dagster_shared.ipc import interrupt_ipc_subprocess as interrupt_ipc_subprocess
-from dagster_shared.ipc import open_ipc_subprocess as open_ipc_subprocess
+from sqlalchemy.exc import DBAPIError
 
-VERSION_TAG = data_version.DATA_VERSION_TAG
+log = logging.getLogger(__name__)
 
-_PLANNED = DagsterEventType.ASSET_MATERIALIZATION_PLANNED
-_PER_PARTITION = (DagsterEventType.ASSET_MATERIALIZATION, _PLANNED)
-_KEYS_PER_STATEMENT = 500
-_BUSY_SECONDS = 60
+# Else a run plans each of its partitions before it starts, and if it fails for any reason, they all turn red. Dagster
+# reads this in the process that launches the run, which has opened the study's instance, and so this module, by then.
+os.environ.setdefault("DAGSTER_EMIT_PARTITION_SUBSET_IN_PLANNED_EVENTS", "1")
+
 _MANY_EVENTS = 100
-
-# ---- Steps
-
-
-def release_downstream(context: AssetExecutionContext) -> Iterator[DagsterEvent]:
-    """The events that let the steps downstream run, and claim no materialization.
-
-    In Dagster one output does both, and for all of the run's partitions at once. That would call a person harvested
-    who has failed, or a mirror present that is not.
-    """
-    step = context.get_step_execution_context()
-    for name in context.op_execution_context.selected_output_names:
-        # The UI cannot show a run's log unless each output has a type check.
-        output = StepOutputData(StepOutputHandle(step.step.key, name), TypeCheckData(True, name))  # type: ignore[no-untyped-call]
-        yield DagsterEvent.step_output_event(step, output)
+_WRONG_COLOURS = "the UI may show people in the wrong colour"
 
 
-def follows_a_failure(context: AssetExecutionContext, asset_key: AssetKey) -> bool:
-    """Whether this run goes on to that asset if this step fails. `execute_in_process` ignores the job's executor."""
-    step = context.get_step_execution_context()
-    is_selected = asset_key in context.job_def.asset_layer.executable_asset_keys
-    return is_selected and not step.step_dependency_config.require_upstream_step_success
+@contextmanager
+def unless_dagster_has_changed(loss: str) -> Iterator[None]:
+    """Turns a failure of the block into a warning. What follows the block is the way round."""
+    try:
+        yield
+    except (DBAPIError, OSError, DagsterError):
+        raise  # such as a full disk, which the way round would meet too
+    except Exception as error:
+        log.debug("Dagster has changed.", exc_info=error)
+        warn_of_change(loss)
+
+
+@functools.cache
+def warn_of_change(loss: str) -> None:
+    log.warning("This version of Dagster is not as pubharvest expects, so %s. The counts are not affected.", loss)
+
+
+# ---- Storages
+
+# As Dagster's manual names them for `dagster.yaml`. They keep the same files as ours.
+_STOCK_STORAGES = {
+    "QuickSqliteEventLogStorage": ("dagster._core.storage.event_log", "ConsolidatedSqliteEventLogStorage"),
+    "SqliteRunStorage": ("dagster._core.storage.runs", "SqliteRunStorage"),
+    "SqliteScheduleStorage": ("dagster._core.storage.schedules", "SqliteScheduleStorage"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    """A study's `dagster.yaml` names its storages as parts of this module."""
+    if name not in _STOCK_STORAGES:
+        raise AttributeError(name)
+    with unless_dagster_has_changed("runs are recorded more slowly"):
+        return getattr(importlib.import_module("pubharvest_dagster.defs.storage"), name)
+    module, stock_name = _STOCK_STORAGES[name]
+    return getattr(importlib.import_module(module), stock_name)
+
+
+# ---- Runs and steps
 
 
 def run_in_this_process(
     job: JobDefinition, instance: DagsterInstance, location: str, config: Mapping[str, Any], tags: Mapping[str, str]
-) -> JobExecutionResult:
+) -> JobExecutionResult | ExecuteInProcessResult:
     """Unlike `execute_in_process`, this uses the job's executor, and the UI can re-execute the run."""
-    repository = RemoteRepositoryOrigin(RegisteredCodeLocationOrigin(location), "__repository__")
-    origin = RemoteJobOrigin(repository, job.name)
-    run = instance.create_run_for_job(job, run_config=config, tags=tags, remote_job_origin=origin)
-    return execute_run(InMemoryJob(job), run, instance)
+    execute = None
+    with unless_dagster_has_changed("the UI cannot re-execute this run"):
+        from dagster._core import remote_origin
+        from dagster._core.definitions.job_base import InMemoryJob
+        from dagster._core.execution.api import execute_run
+
+        place = remote_origin.RegisteredCodeLocationOrigin(location)
+        origin = remote_origin.RemoteJobOrigin(remote_origin.RemoteRepositoryOrigin(place, "__repository__"), job.name)
+        loaded = InMemoryJob(job)
+        run = instance.create_run_for_job(job, run_config=config, tags=tags, remote_job_origin=origin)
+        execute = functools.partial(execute_run, loaded, run, instance)
+    return execute() if execute else job.execute_in_process(config, instance, raise_on_error=False, tags=tags)
+
+
+def release_downstream(context: AssetExecutionContext) -> list[DagsterEvent]:
+    """What a step yields to let the steps downstream run, and claim no materialization.
+
+    In Dagster one output does both, and for all of the run's partitions at once. That would call a person harvested
+    who has failed, or a mirror present that is not.
+    """
+    with unless_dagster_has_changed("the steps after a harvest may need a run of their own"):
+        from dagster._core.execution.plan.objects import TypeCheckData
+        from dagster._core.execution.plan.outputs import StepOutputData, StepOutputHandle
+
+        step = context.get_step_execution_context()
+        # The UI cannot show a run's log unless each output has a type check.
+        outputs = [
+            StepOutputData(StepOutputHandle(step.step.key, name), TypeCheckData(True, name))  # type: ignore[no-untyped-call]
+            for name in context.op_execution_context.selected_output_names
+        ]
+        return [DagsterEvent.step_output_event(step, output) for output in outputs]
+    return []
+
+
+def launched_partitions(context: AssetExecutionContext) -> Collection[str]:
+    """Those of a partitioned run, as they were at its launch. `context.partition_keys` looks the range up anew, which
+    fails once the person at either end has left the roster."""
+    keys: set[str] = set()
+    with unless_dagster_has_changed("a run may stop if someone leaves the roster meanwhile"):
+        for entry in context.instance.all_logs(context.run.run_id, DagsterEventType.ASSET_MATERIALIZATION_PLANNED):
+            plan = entry.get_dagster_event().asset_materialization_planned_data
+            if plan.partitions_subset:
+                return set(plan.partitions_subset.get_partition_keys())
+            keys.update([plan.partition] if plan.partition else [])
+    return keys or (context.partition_keys if context.assets_def.partitions_def else ())
 
 
 # ---- Single partitions of a run that has many
 
-
-class ShownPartitions(NamedTuple):
-    """What the UI knows of one asset's partitions."""
-
-    failed: set[str]
-    ever_planned: set[str]
-    versions: dict[str, str]  # of those whose last event is a materialization
-
-
-def loading_instance() -> DagsterInstance | None:
-    """The instance in which Dagster is looking up partition keys just now."""
-    with partition_loading_context() as context:
-        return (
-            context.dynamic_partitions_store if isinstance(context.dynamic_partitions_store, DagsterInstance) else None
-        )
-
-
-def shown_partitions(instance: DagsterInstance, key: AssetKey, partitions: PartitionsDefinition) -> ShownPartitions:
-    cache = get_and_update_asset_status_cache_value(instance, key, partitions, instance)
-    if cache is None:
-        return ShownPartitions(set(), set(), {})
-    failed = set(cache.deserialize_failed_partition_subsets(partitions).get_partition_keys())
-    running = set(cache.deserialize_in_progress_partition_subsets(partitions).get_partition_keys())
-    tags = instance.event_log_storage.get_latest_tags_by_partition(
-        key, DagsterEventType.ASSET_MATERIALIZATION, [VERSION_TAG]
-    )
-    versions = {name: tag[VERSION_TAG] for name, tag in tags.items() if name not in failed and name not in running}
-    return ShownPartitions(failed, set(instance.get_latest_storage_id_by_partition(key, _PLANNED)), versions)
+# Dagster tells "Unsynced" by these tags. It writes them itself only for the output of a whole run.
+VERSION_TAG = "dagster/data_version"
 
 
 def version_tags(version: str, input_versions: Mapping[AssetKey, str]) -> dict[str, str]:
-    """The tags by which Dagster tells "Unsynced". It writes them itself only for the output of a whole run."""
-    tags = {
-        VERSION_TAG: version,
-        data_version.CODE_VERSION_TAG: "1",
-        data_version.DATA_VERSION_IS_USER_PROVIDED_TAG: "true",
-    }
+    tags = {VERSION_TAG: version, "dagster/code_version": "1", "dagster/data_version_is_user_provided": "true"}
     for key, input_version in input_versions.items():
-        tags[data_version.get_input_data_version_tag(key)] = input_version
-        tags[data_version.get_input_event_pointer_tag(key)] = data_version.NULL_EVENT_POINTER
+        tags[f"dagster/input_data_version/{key.to_user_string()}"] = input_version
+        tags[f"dagster/input_event_pointer/{key.to_user_string()}"] = "NULL"
     return tags
 
 
-def log_materializations(context: AssetExecutionContext, materializations: Sequence[AssetMaterialization]) -> None:
-    """`log_event` takes a transaction for each, and a run keeps all its events in memory. So many at once go straight
-    to the storage."""
-    storage, step = context.instance.event_log_storage, context.get_step_execution_context()
-    if len(materializations) < _MANY_EVENTS or not isinstance(storage, QuickSqliteEventLogStorage):
-        for materialization in materializations:
-            context.log_event(materialization)
-        return
-    kind = DagsterEventType.ASSET_MATERIALIZATION.value
-    origin = {"job_name": step.job_name, "step_handle": step.step.handle, "node_handle": step.step.node_handle}
-    origin |= {"step_kind_value": step.step.kind.value, "pid": os.getpid()}
-    events = (
-        DagsterEvent(kind, event_specific_data=StepMaterializationData(one), message=one.description, **origin)
-        for one in materializations
-    )
-    storage.store_partition_events(
-        [
-            EventLogEntry(None, logging.DEBUG, "", step.run_id, time.time(), step.step.key, step.job_name, event)  # type: ignore[no-untyped-call]
-            for event in events
-        ]
-    )
+def latest_versions(instance: DagsterInstance, key: AssetKey) -> dict[str, str]:
+    """Of each partition's last materialization."""
+    with unless_dagster_has_changed("runs are recorded more slowly"):
+        kind = DagsterEventType.ASSET_MATERIALIZATION
+        tags = instance.event_log_storage.get_latest_tags_by_partition(key, kind, [VERSION_TAG])
+        return {partition: found[VERSION_TAG] for partition, found in tags.items()}
+    return {}
 
 
-def plan_partition(context: AssetExecutionContext, key: AssetKey, partition: str) -> None:
-    """Dagster has no event for a failed partition. It shows one as failed if a run planned it, did not materialize
-    it, and failed. It plans only before a run starts, when a job that finds its own people does not know them yet."""
-    plan = AssetMaterializationPlannedData(key, partition)
-    event = DagsterEvent.build_asset_materialization_planned_event(context.job_name, context.op_def.name, plan)
-    context.instance.report_dagster_event(event, context.run.run_id)
+def latest_event_ids(instance: DagsterInstance, key: AssetKey, kind: DagsterEventType) -> Mapping[str, int]:
+    """For each partition that has an event of that kind."""
+    with unless_dagster_has_changed(_WRONG_COLOURS):
+        return instance.get_latest_storage_id_by_partition(key, kind)
+    return {}
 
 
-def withdraw_plans(context: AssetExecutionContext, keys: Sequence[AssetKey], partitions: Iterable[str]) -> None:
-    """Take back this run's plans for partitions that it never tried, which would else show as failed."""
-    storage, events, names = context.instance.event_log_storage, SqlEventLogStorageTable, iter(partitions)
-    if not isinstance(storage, SqlEventLogStorage):
-        return
-    is_plan = (events.c.run_id == context.run.run_id) & (events.c.dagster_event_type == _PLANNED.value)
-    while batch := list(islice(names, _KEYS_PER_STATEMENT)):
-        with storage.index_connection() as connection:
-            connection.execute(events.delete().where(is_plan & events.c.partition.in_(batch)))
-        for key in keys:
-            storage.wipe_asset_cached_status(key)
+def wiped_at(instance: DagsterInstance, key: AssetKey) -> float:
+    """When the asset's history was last wiped. Dagster hides events that are dated earlier."""
+    with unless_dagster_has_changed(_WRONG_COLOURS):
+        wipes = instance.all_logs("", DagsterEventType.ASSET_WIPED)
+        return max((wipe.timestamp for wipe in wipes if wipe.get_dagster_event().asset_key == key), default=0)
+    return 0
 
 
-# ---- Corrections to Dagster. A study's `dagster.yaml` names its storages by way of this module, so each process of
-# Dagster's runs these lines before it opens the instance.
+class Plan(NamedTuple):
+    """Dagster has no event for a failed partition. It shows one as failed if the last run to plan it has failed, and
+    it has not been materialized since. So a plan of no run takes the red away."""
+
+    asset_key: AssetKey
+    partition: str
 
 
-def _sqlite_url(base_dir: str, db_name: str) -> str:
-    """Dagster puts a path into a URL as it is, and SQLAlchemy then reads `%20` in it as a space."""
-    return sqlalchemy.URL.create("sqlite", database=str(Path(base_dir, f"{db_name}.db").absolute())).render_as_string()
+class Origin(NamedTuple):
+    """The date and the run that the UI gives for an event."""
+
+    timestamp: float
+    run_id: str = ""
+    job_name: str = ""
+    step_key: str | None = None
 
 
-for _module in (sqlite_run_storage, sqlite_schedule_storage, consolidated_sqlite_event_log):
-    _module.create_db_conn_string = _sqlite_url  # type: ignore[attr-defined]
-SqliteRunStorage = sqlite_run_storage.SqliteRunStorage
+Event = AssetMaterialization | AssetObservation | Plan
 
 
-def _spare_what_a_backfill_materialized(backfills: Any) -> None:
-    """A backfill calls all that is downstream of a failed partition failed, even if one of its runs materialized it."""
-    find = backfills._get_failed_and_downstream_asset_graph_subset
-    backfills._get_failed_and_downstream_asset_graph_subset = lambda name, data, view, materialized, failed: (
-        find(name, data, view, materialized, failed) - materialized
-    )
-
-
-# The daemon has loaded this module by now. No other process needs it, and it is slow to import.
-if _backfills := sys.modules.get("dagster._core.execution.asset_backfill"):
-    _spare_what_a_backfill_materialized(_backfills)
-
-
-class QuickSqliteEventLogStorage(ConsolidatedSqliteEventLogStorage):
-    """As shipped, the storage builds a new engine and asks for the table's layout at every statement, which is too
-    slow for an event per person and asset. Studies name this class in their `dagster.yaml`, so it keeps its name."""
-
-    @functools.cached_property
-    def _engine(self) -> sqlalchemy.Engine:
-        engine = sqlalchemy.create_engine(
-            sqlalchemy.URL.create("sqlite", database=self.get_db_path()),  # type: ignore[no-untyped-call]
-            connect_args={"timeout": _BUSY_SECONDS, "check_same_thread": False},
-            max_overflow=-1,
-        )
-        # A power cut may then lose the last events, which the next run writes again from the study's database.
-        sqlalchemy.event.listen(engine, "connect", lambda link, _: link.execute("PRAGMA synchronous = NORMAL"))
-        return engine
-
-    @functools.cached_property
-    def _table_names(self) -> frozenset[str]:
-        return frozenset(sqlalchemy.inspect(self._engine).get_table_names())
-
-    @contextmanager
-    def _connect(self) -> Iterator[sqlalchemy.Connection]:
-        with self._engine.begin() as connection:
-            yield connection
-
-    def has_table(self, table_name: str) -> bool:
-        return table_name in self._table_names or super().has_table(table_name)
-
-    def store_event(self, event: EventLogEntry) -> None:
-        if event.dagster_event_type in _PER_PARTITION:
-            self.store_partition_events([event])
+def store_events(context: AssetExecutionContext, events: Sequence[tuple[Origin, Event]]) -> None:
+    """`log_event` cannot plan, knows no other run or date, takes a transaction for each event, and keeps them all in
+    memory. But a program that runs a job finds in its result only what was logged so, and so a few events are."""
+    is_ordinary = (origin.run_id == context.run.run_id and not isinstance(event, Plan) for origin, event in events)
+    if len(events) >= _MANY_EVENTS or not all(is_ordinary):
+        with unless_dagster_has_changed(_WRONG_COLOURS):
+            context.instance.event_log_storage.store_event_batch(list(_log_entries(events)))
+            return
+    for origin, event in events:
+        if isinstance(event, Plan):
+            continue
+        if origin.run_id == context.run.run_id:
+            context.log_event(event)
         else:
-            super().store_event(event)
-
-    def store_partition_events(self, events: Sequence[EventLogEntry]) -> None:
-        """In one transaction, with statements that are compiled once."""
-        rows = list(map(self._event_to_row, events))
-        with self._connect() as connection:
-            connection.execute(SqlEventLogStorageTable.insert(), rows)
-            # SQLite has one writer at a time, so the rows' ids follow one another.
-            last = connection.exec_driver_sql("SELECT last_insert_rowid()").scalar_one()
-            ids = range(last - len(rows) + 1, last + 1)
-            self._store_asset_event_tags(connection, events, ids)
-            latest = {row["asset_key"]: (event, number) for row, event, number in zip(rows, events, ids, strict=True)}
-            for key, (event, number) in latest.items():
-                values = self._get_asset_entry_values(event, number, has_asset_key_index_cols=True)
-                if not connection.execute(_UPDATE_ASSET, {**values, "key": key}).rowcount:
-                    connection.execute(AssetKeyTable.insert(), {**values, "asset_key": key})
-
-    def dispose(self) -> None:
-        super().dispose()  # type: ignore[no-untyped-call]
-        self._engine.dispose()
+            context.instance.report_runless_asset_event(event)
 
 
-_UPDATE_ASSET: Any = AssetKeyTable.update().where(AssetKeyTable.c.asset_key == sqlalchemy.bindparam("key"))
+def _log_entries(events: Iterable[tuple[Origin, Event]]) -> Iterator[EventLogEntry]:
+    from dagster._core.events import AssetMaterializationPlannedData, AssetObservationData, StepMaterializationData
+
+    data: Any
+    for (timestamp, run_id, job, step_key), event in events:
+        if isinstance(event, Plan):
+            kind, data = DagsterEventType.ASSET_MATERIALIZATION_PLANNED, AssetMaterializationPlannedData(*event)
+        elif isinstance(event, AssetObservation):
+            kind, data = DagsterEventType.ASSET_OBSERVATION, AssetObservationData(event)
+        else:
+            kind, data = DagsterEventType.ASSET_MATERIALIZATION, StepMaterializationData(event)
+        message = None if isinstance(event, Plan) else event.description
+        told = DagsterEvent(kind.value, job, event_specific_data=data, message=message, step_key=step_key)
+        yield EventLogEntry(None, logging.DEBUG, "", run_id, timestamp, step_key, job, told)  # type: ignore[no-untyped-call]
+
+
+def forget_cached_colours(instance: DagsterInstance, keys: Iterable[AssetKey]) -> None:
+    """Dagster's cache keeps a partition red until it is materialized. It is made again from the events."""
+    with unless_dagster_has_changed(_WRONG_COLOURS):
+        for key in keys:
+            instance.event_log_storage.wipe_asset_cached_status(key)

@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from dagster import DagsterInstance, DynamicPartitionsDefinition
+from dagster import DagsterInstance, DynamicPartitionsDefinition, partition_loading_context
 
 from pubharvest_core.errors import PubharvestError
-from pubharvest_dagster.defs.internals import loading_instance
 from pubharvest_dagster.study.folder import open_study
 from pubharvest_dagster.study.input_files import InputFiles
 
@@ -20,7 +19,7 @@ PARTITIONS_NAME = "people"
 # Dagster and its UI give a meaning to commas, slashes, brackets, runs of dots and more.
 _UNSAFE = re.compile(r"[^\w.-]|\.(?=\.)|^\.|\.$")
 # Some builds of SQLite take no more than 999 values in a statement.
-_KEYS_AT_ONCE = 900
+KEYS_AT_ONCE = 900
 
 
 class RosterPartitions(DynamicPartitionsDefinition):
@@ -43,8 +42,9 @@ class RosterPartitions(DynamicPartitionsDefinition):
         return super().get_partition_keys(current_time, *arguments, **options)
 
     def _read_roster(self) -> None:
-        with suppress(PubharvestError):  # the step that reads the inputs says what is wrong with them
-            if instance := loading_instance():
+        # The step that reads the inputs says what is wrong with them.
+        with suppress(PubharvestError), partition_loading_context() as loading:
+            if isinstance(instance := loading.dynamic_partitions_store, DagsterInstance):
                 people = InputFiles(open_study(self.folder)).parse().people
                 follow_roster(instance, (person.setnb for person in people))
 
@@ -69,7 +69,7 @@ def follow_roster(instance: DagsterInstance, setnbs: Iterable[str]) -> None:
     wanted = dict.fromkeys(map(partition_key, setnbs))
     present = set(instance.get_dynamic_partitions(PARTITIONS_NAME))
     added = [key for key in wanted if key not in present]
-    for start in range(0, len(added), _KEYS_AT_ONCE):
-        instance.add_dynamic_partitions(PARTITIONS_NAME, added[start : start + _KEYS_AT_ONCE])
+    for start in range(0, len(added), KEYS_AT_ONCE):
+        instance.add_dynamic_partitions(PARTITIONS_NAME, added[start : start + KEYS_AT_ONCE])
     for key in present - wanted.keys():
         instance.delete_dynamic_partition(PARTITIONS_NAME, key)

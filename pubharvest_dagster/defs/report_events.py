@@ -38,14 +38,14 @@ def report_result(report: WrittenReport) -> MaterializeResult[None]:
     )
 
 
-def check_results(reports: ReportSet, setnbs: Collection[str] = ()) -> dict[AssetCheckKey, AssetCheckResult]:
-    """Someone's failure is an error, unless the run was for other `setnbs`."""
+def check_results(reports: ReportSet, setnbs: Collection[str] | None) -> dict[AssetCheckKey, AssetCheckResult]:
+    """Someone's failure is an error if the run answers for them. None stands for the whole roster."""
     findings = {finding.audit: finding for finding in reports.findings}
     results = {}
     for audit, check in CHECKS.items():
         finding = findings.get(audit)
         offenders = finding.offenders if finding else []
-        someone_failed = any(who.has_failed and (not setnbs or who.subject in setnbs) for who in offenders)
+        someone_failed = any(who.has_failed and (setnbs is None or who.subject in setnbs) for who in offenders)
         results[check.key] = AssetCheckResult(
             passed=not offenders,
             asset_key=check.asset_key,
@@ -60,12 +60,12 @@ def check_results(reports: ReportSet, setnbs: Collection[str] = ()) -> dict[Asse
     return results
 
 
-def log_reports(context: AssetExecutionContext, reports: ReportSet) -> None:
+def log_reports(context: AssetExecutionContext, reports: ReportSet, setnbs: Collection[str] | None) -> None:
     """For a step that had to write the reports itself, because their own step would not have run."""
     for report in reports.reports.values():
         metadata, tags = report_result(report).metadata, {VERSION_TAG: report.sha256}
         context.log_event(AssetMaterialization(report_key(report.table), metadata=metadata, tags=tags))
-    for check, result in check_results(reports).items():
+    for check, result in check_results(reports, setnbs).items():
         details = {"metadata": result.metadata, "severity": result.severity, "description": result.description}
         context.log_event(AssetCheckEvaluation(check.asset_key, check.name, result.passed, **details))  # type: ignore[arg-type]
 

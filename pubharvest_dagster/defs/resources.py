@@ -3,14 +3,15 @@
 import logging
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from dagster import AssetExecutionContext, DagsterExecutionInterruptedError, Failure
+from dagster import AssetExecutionContext, DagsterEvent, DagsterExecutionInterruptedError, Failure, MaterializeResult
 from dagster_duckdb import DuckDBResource
 
 from pubharvest_core.errors import PubharvestError
-from pubharvest_dagster.defs.instance import claim_run
+from pubharvest_dagster.defs.instance import claim_run, explaining_storage_errors
+from pubharvest_dagster.defs.internals import release_downstream
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.io.interrupts import interruptible
 from pubharvest_dagster.io.progress import NOTE, Progress, progress_lines
@@ -21,7 +22,7 @@ from pubharvest_dagster.study.log import logging_to, study_log
 
 log = logging.getLogger(__name__)
 
-RESOURCES = {"store", "observer"}
+RESOURCES = {"store", "observer", "memory"}
 
 
 class StudyStore(DuckDBResource):
@@ -48,6 +49,20 @@ class Observer:
         self.progress = progress or progress_lines(log.info)
         self.error: BaseException | None = None
         self.reports: ReportSet | None = None
+        self.released: set[str] = set()  # the steps that let those downstream run, even if they then failed
+
+    @property
+    def is_interrupted(self) -> bool:
+        return bool(self.error and not isinstance(self.error, Exception))
+
+
+@dataclass
+class RunMemory:
+    """What the steps of one run have done already."""
+
+    inputs_digest: str = ""
+    inputs: list[MaterializeResult[None]] = field(default_factory=list)
+    has_caught_up: bool = False  # the partitions, with those inputs
 
 
 @dataclass(frozen=True)
@@ -56,10 +71,12 @@ class Step:
     study: Study
     store: StudyStore
     observer: Observer
+    memory: RunMemory
 
-    @property
-    def is_partitioned(self) -> bool:
-        return bool(self.context.has_partition_key or self.context.has_partition_key_range)
+    def release_downstream(self) -> list[DagsterEvent]:
+        """To be yielded. Empty if this Dagster does not allow it."""
+        self.observer.released.add(self.context.op_def.name)
+        return release_downstream(self.context)
 
     def retry_if_allowed(self, reason: str) -> None:
         """Hand the step to its retry policy. Returns if this was the last attempt."""
@@ -74,10 +91,10 @@ def step_of(context: AssetExecutionContext) -> Iterator[Step]:
     """An expected error fails the step with its own sentence, and is not retried."""
     store, observer = context.resources.store, context.resources.observer
     try:
-        claim_run(context.instance, context.run.run_id)
         study = store.study()
-        with interruptible(), study_log(study), logging_to(_RunLog(context)):
-            yield Step(context, study, store, observer)
+        with explaining_storage_errors(study), interruptible(), study_log(study), logging_to(_RunLog(context)):
+            claim_run(context.instance, context.run.run_id)
+            yield Step(context, study, store, observer, context.resources.memory)
     except (PubharvestError, OSError, DagsterExecutionInterruptedError, KeyboardInterrupt) as error:
         # A retry policy would otherwise try even Ctrl-C again.
         observer.error = error

@@ -1,5 +1,6 @@
 """Dagster's webserver and daemon on one study, on loopback."""
 
+import logging
 import os
 import signal
 import socket
@@ -14,15 +15,19 @@ import requests
 from filelock import FileLock, Timeout
 
 from pubharvest_core.errors import InputError, PubharvestError
-from pubharvest_dagster.defs.instance import open_instance
-from pubharvest_dagster.defs.internals import interrupt_ipc_subprocess, open_ipc_subprocess
+from pubharvest_dagster.defs.instance import explaining_storage_errors, open_instance
 from pubharvest_dagster.defs.partitions import follow_roster
-from pubharvest_dagster.study.folder import HOME_VARIABLE, SETTINGS_FILE, Study
+from pubharvest_dagster.study.folder import HOME_VARIABLE, SETTINGS_FILE, Study, open_study
 from pubharvest_dagster.study.input_files import InputFiles
+
+log = logging.getLogger(__name__)
 
 _HOST = "127.0.0.1"
 _DEFAULT_PORT = 3000
 _START_SECONDS, _STOP_SECONDS = 300, 30
+# Windows can interrupt only a whole group of processes.
+_OWN_GROUP = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+_INTERRUPT = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT)
 
 
 def serve_ui(study: Study, port: int | None, on_ready: Callable[[str], None]) -> None:
@@ -34,7 +39,7 @@ def serve_ui(study: Study, port: int | None, on_ready: Callable[[str], None]) ->
         raise InputError(f"`pubharvest ui` is running for {study.folder} already.") from None
     with only_one:
         port = _free_port(port)
-        with open_instance(study) as instance:
+        with explaining_storage_errors(study), open_instance(study) as instance:
             follow_roster(instance, (person.setnb for person in InputFiles(study).parse().people))
         # However the command is told to end, even as a background job, it reaches the `finally` below.
         for name in {"SIGINT", "SIGTERM", "SIGBREAK"} & set(dir(signal)):
@@ -68,7 +73,9 @@ def _start(study: Study, port: int) -> "subprocess.Popen[bytes]":
     }
     command = [sys.executable, "-m", "dagster", "dev", "--host", _HOST, "--port", str(port), "-w", "workspace.yaml"]
     with (home / "ui.log").open("wb") as log_file:
-        return open_ipc_subprocess(command, cwd=home, env=environment, stdout=log_file, stderr=subprocess.STDOUT)
+        return subprocess.Popen(
+            command, cwd=home, env=environment, stdout=log_file, stderr=subprocess.STDOUT, creationflags=_OWN_GROUP
+        )
 
 
 def _wait_until_up(address: str, process: "subprocess.Popen[bytes]", study: Study) -> None:
@@ -94,9 +101,17 @@ def _follow_settings(address: str, process: "subprocess.Popen[bytes]", study: St
             time.sleep(0.5)
             with suppress(OSError):
                 if (edited := path.read_bytes()) != loaded:
+                    _warn_if_refused(study)
                     query = {"query": "mutation { reloadWorkspace { __typename } }"}
                     session.post(f"{address}/graphql", json=query, timeout=_START_SECONDS).raise_for_status()
                     loaded = edited
+
+
+def _warn_if_refused(study: Study) -> None:
+    try:
+        open_study(study.folder)
+    except PubharvestError as error:
+        log.warning("%s Until that is mended nothing runs, not even the nightly refresh.", error)
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
@@ -107,7 +122,7 @@ def _stop(process: "subprocess.Popen[bytes]") -> None:
     try:
         # Windows cannot interrupt a process that has no console, which Python 3.11 reports as a SystemError.
         with suppress(subprocess.TimeoutExpired, OSError, SystemError):
-            interrupt_ipc_subprocess(process)
+            process.send_signal(_INTERRUPT)
             process.wait(_STOP_SECONDS)
     finally:
         # Runs outlive their webserver. Ending them is safe, since a harvest resumes.

@@ -13,7 +13,7 @@ from pubharvest_dagster.io.files import sha256_of
 from pubharvest_dagster.study.database.freshness import citation_state, store_state
 from pubharvest_dagster.study.database.rows import fact
 from pubharvest_dagster.study.database.states import person_states, tally
-from pubharvest_dagster.study.folder import MANIFEST_FILE
+from pubharvest_dagster.study.folder import MANIFEST_FILE, Study
 from pubharvest_dagster.study.settings import Settings
 
 # The others do not bear on a count, and some are private.
@@ -55,8 +55,33 @@ def write_manifest(connection: Connection, settings: Settings, folder: Path) -> 
         "inputs": fact(connection, "input_files"),
         "reports": {name: {"sha256": checksum} for name, checksum in checksums.items()},
     }
-    (folder / MANIFEST_FILE).write_bytes(json.dumps(manifest, indent=2, ensure_ascii=False).encode() + b"\n")
+    _save(manifest, folder)
     return checksums
+
+
+def amend_manifest(folder: Path, drafts: Path) -> dict[str, str]:
+    """Write into `drafts` the manifest of `folder`, with the files of `drafts` added. Returns their checksums."""
+    checksums = {path.name: sha256_of(path) for path in sorted(drafts.iterdir())}
+    manifest = json.loads((folder / MANIFEST_FILE).read_bytes())
+    described = manifest["reports"] | {name: {"sha256": checksum} for name, checksum in checksums.items()}
+    _save(manifest | {"reports": dict(sorted(described.items()))}, drafts)
+    return checksums
+
+
+def _save(manifest: dict[str, Any], folder: Path) -> None:
+    (folder / MANIFEST_FILE).write_bytes(json.dumps(manifest, indent=2, ensure_ascii=False).encode() + b"\n")
+
+
+def are_reports_current(connection: Connection, study: Study) -> bool:
+    """Whether they were written from the database and the settings as these are now."""
+    settings = study.settings
+    try:
+        manifest = json.loads(study.manifest_file.read_bytes())
+        written = manifest["database_state"], manifest["settings"], manifest["citations"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+    published = settings.model_dump(mode="json", include=_PUBLISHED_SETTINGS)
+    return written == (store_state(connection), published, citation_state(connection) if settings.citations else None)
 
 
 def is_as_written(report: Path) -> bool:

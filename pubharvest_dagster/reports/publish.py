@@ -4,6 +4,7 @@ import logging
 import os
 import shutil
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from pubharvest_dagster.io.progress import Progress, no_progress, tracked
 from pubharvest_dagster.reports.audits import Finding, find_problems
 from pubharvest_dagster.reports.catalog import REVIEW, all_reports, build_report, rows_of, store_report, study_reports
 from pubharvest_dagster.reports.formats import FORMAT_WRITERS
-from pubharvest_dagster.reports.manifest import is_as_written, write_manifest
+from pubharvest_dagster.reports.manifest import amend_manifest, are_reports_current, is_as_written, write_manifest
 from pubharvest_dagster.reports.overview import OVERVIEW_FILE, write_overview
 from pubharvest_dagster.study.database.rows import registered
 from pubharvest_dagster.study.database.store import Store
@@ -46,34 +47,64 @@ def write_reports(
     study: Study, store: Store, formats: Iterable[str] = (), progress: Progress = no_progress
 ) -> ReportSet:
     """Always as CSV. A format that is in the folder already is written again, so that no file there is out of date."""
-    folder, work = study.reports, study.reports / ".drafts"
+    folder = study.reports
     for _, _, path in _report_files(study):
         if study.depends_on(path):
             raise InputError(f"{path} is an input, and has the name of a report. Move it out of {folder}.")
     wanted = {"csv", *formats, *_formats_in_use(study)}
-    with exclusive(study.folder / ".reports.lock", "another pubharvest that is writing the reports"):
-        shutil.rmtree(work, ignore_errors=True)
-        try:
-            for part in ("new", "old"):
-                (work / part).mkdir(parents=True, exist_ok=True)
-            with store.get_read_connection() as connection:
-                written = _draft(connection, study, sorted(wanted), work / "new", progress)
-            _rescue_edits(folder, wanted)
-            # A report that is no longer written goes, but not a file of the user's that has its name.
-            outdated = [
-                path
-                for table, _, path in _report_files(study)
-                if table.name not in written.reports and (table is ROLES or is_as_written(path))
-            ]
-            _swap_in(work / "new", folder, work / "old")
-        finally:
-            shutil.rmtree(work, ignore_errors=True)
+    with _work_folder(study) as work:
+        with store.get_read_connection() as connection:
+            written = _draft(connection, study, sorted(wanted), work / "new", progress)
+        _rescue_edits(folder, wanted)
+        # A report that is no longer written goes, but not a file of the user's that has its name.
+        outdated = [
+            path
+            for table, _, path in _report_files(study)
+            if table.name not in written.reports and (table is ROLES or is_as_written(path))
+        ]
+        _swap_in(work / "new", folder, work / "old")
         for path in outdated:
             patient_with_windows(path.unlink)()
     log.info("Wrote the reports to %s.", folder)
     for finding in written.findings:
         log.info("%s", finding.sentence(limit=200))
     return written
+
+
+def write_roles(study: Study, store: Store) -> WrittenReport:
+    """Just that report, for which no other waits. If the others are out of date, they are written first."""
+    with store.get_read_connection() as connection:
+        is_current = are_reports_current(connection, study)
+    if not is_current:
+        write_reports(study, store)
+    with _work_folder(study) as work:
+        with store.get_read_connection() as connection:
+            _build_roles(connection, study)
+            for suffix in {"csv", *_formats_in_use(study)}:
+                FORMAT_WRITERS[suffix](connection, ROLES, work / "new" / f"{ROLES.name}.{suffix}")
+            written = _describe(connection, ROLES, study.reports, amend_manifest(study.reports, work / "new"))
+        _swap_in(work / "new", study.reports, work / "old")
+    return written
+
+
+def check_reports_are_free(study: Study) -> None:
+    """Raises as a write would, if one is open in another program."""
+    for _, _, path in _report_files(study):
+        _check_free(path)
+
+
+@contextmanager
+def _work_folder(study: Study) -> Iterator[Path]:
+    """With the empty folders `new` and `old`, for one writer at a time."""
+    work = study.reports / ".drafts"
+    with exclusive(study.folder / ".reports.lock", "another pubharvest that is writing the reports"):
+        shutil.rmtree(work, ignore_errors=True)
+        try:
+            for part in ("new", "old"):
+                (work / part).mkdir(parents=True, exist_ok=True)
+            yield work
+        finally:
+            shutil.rmtree(work, ignore_errors=True)
 
 
 def _report_files(study: Study) -> Iterator[tuple[Table, str, Path]]:
@@ -94,8 +125,7 @@ def _draft(connection: Connection, study: Study, formats: list[str], drafts: Pat
     reports = tracked(progress, "Counting", study_reports(study.settings))
     tables = [build_report(connection, report) for report in reports]
     try:
-        with registered(connection, role_rows=role_rows(connection, study.archive_folder)):
-            store_report(connection, ROLES, "FROM role_rows")
+        _build_roles(connection, study)
         tables.append(ROLES)
     except (PubharvestError, OSError) as error:
         log.warning("roles.csv is left out: %s", error)
@@ -106,6 +136,11 @@ def _draft(connection: Connection, study: Study, formats: list[str], drafts: Pat
     write_overview(connection, study, findings, drafts / OVERVIEW_FILE, progress)
     checksums = write_manifest(connection, study.settings, drafts)
     return ReportSet({table.name: _describe(connection, table, study.reports, checksums) for table in tables}, findings)
+
+
+def _build_roles(connection: Connection, study: Study) -> None:
+    with registered(connection, role_rows=role_rows(connection, study.archive_folder)):
+        store_report(connection, ROLES, "FROM role_rows")
 
 
 def _describe(connection: Connection, table: Table, folder: Path, checksums: dict[str, str]) -> WrittenReport:

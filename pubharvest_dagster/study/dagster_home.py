@@ -11,7 +11,11 @@ from pubharvest_dagster.study.folder import Study
 
 LOCATION_NAME = "pubharvest"
 _EVENT_STORAGE = {"module": "pubharvest_dagster.defs.internals", "class": "QuickSqliteEventLogStorage"}
-_RUN_STORAGE = {**_EVENT_STORAGE, "class": "SqliteRunStorage"}
+# Dagster's defaults, with their folders. They need naming only under a path that Dagster would misread as a URL.
+_OTHER_STORAGES = {
+    "run_storage": ("SqliteRunStorage", "history"),
+    "schedule_storage": ("SqliteScheduleStorage", "schedules"),
+}
 _INSTANCE = {
     "telemetry": {"enabled": False},
     "nux": {"enabled": False},
@@ -39,8 +43,12 @@ def prepare_dagster_home(study: Study) -> None:
     config: dict[str, Any] = dict(stored or _INSTANCE)
     if config.get("event_log_storage", {}).get("class") == _EVENT_STORAGE["class"]:
         config["event_log_storage"] = {**_EVENT_STORAGE, "config": {"base_dir": str(home / "events")}}
-        if config.get("run_storage", _RUN_STORAGE).get("module", "").startswith("pubharvest_dagster."):
-            config["run_storage"] = {**_RUN_STORAGE, "config": {"base_dir": str(home / "history")}}
+        for name, (kind, folder) in _OTHER_STORAGES.items():
+            if "storage" in config or not config.get(name, _EVENT_STORAGE).get("module", "").startswith("pubharvest_"):
+                continue
+            config[name] = {**_EVENT_STORAGE, "class": kind, "config": {"base_dir": str(home / folder)}}
+            if not {"%", "?"} & set(str(home)):
+                del config[name]
     if config != stored:
         _write_yaml(instance_file, config)
     if not (home / "workspace.yaml").exists():

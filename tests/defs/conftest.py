@@ -1,8 +1,16 @@
 import pytest
 
+from pubharvest_dagster.defs.internals import warn_of_change
 from tests.support.eutils_server import error_reply
 from tests.support.records import article
 from tests.support.studies import TestStudy, person
+
+
+@pytest.fixture(autouse=True)
+def no_fallback():
+    """A way round Dagster's internals would hide a fault of ours."""
+    yield
+    assert not warn_of_change.cache_info().currsize
 
 
 @pytest.fixture

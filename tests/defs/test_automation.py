@@ -3,18 +3,18 @@ import sys
 
 import pytest
 from dagster import (
-    AssetKey,
     DagsterRun,
     DagsterRunStatus,
     DefaultScheduleStatus,
     Definitions,
     build_schedule_context,
-    build_sensor_context,
 )
 
+from pubharvest_core.errors import InputError
 from pubharvest_dagster.defs.build import build_definitions
 from pubharvest_dagster.defs.instance import open_instance
 from pubharvest_dagster.reports.catalog import study_reports
+from pubharvest_dagster.reports.manifest import is_as_written
 from tests.support.jats import jats
 from tests.support.pmc_routes import PmcRoutes
 from tests.support.records import article, write_articles
@@ -54,6 +54,9 @@ def test_the_schedule_is_off_and_follows_the_settings(study):
     assert schedule() == ("refresh", "0 2 * * *", "America/New_York", DefaultScheduleStatus.STOPPED)
     study.set(refresh_time="23:45", refresh_zone="Europe/Oslo")
     assert schedule()[1:3] == ("45 23 * * *", "Europe/Oslo")
+    study.set(refresh_time="3pm")
+    with pytest.raises(InputError, match="refresh_time"):
+        schedule()
 
 
 def test_the_schedule_skips_a_night_while_a_refresh_runs_but_not_for_one_that_was_killed(study):
@@ -78,53 +81,6 @@ def test_the_schedule_skips_a_night_while_a_refresh_runs_but_not_for_one_that_wa
             assert "has not finished" in tick().skip_message
             process.kill()
         assert len(tick().run_requests) == 1
-
-
-def test_the_sensor_follows_edits_of_the_people_file(study):
-    execute(study, "reports")
-    definitions = build_definitions(study.folder)
-    with open_instance(study.opened) as instance:
-
-        def tick(cursor):
-            context = build_sensor_context(
-                instance, cursor=cursor, definitions=definitions, resources=definitions.resources
-            )
-            return definitions.resolve_sensor_def("input_files_sensor").evaluate_tick(context)
-
-        first = tick(None)
-        assert not first.run_requests
-        assert tick(first.cursor).skip_message
-        study.write_people(person("", "ames a"))
-        assert "row 2" in tick(first.cursor).skip_message
-        study.write_people(person("A", "ames a"), person("B", "bell b"), person("D 1", "dale d"))
-        edited = tick(first.cursor)
-        assert len(edited.run_requests) == 1
-        inputs = [AssetKey(name) for name in ("people", "publication_types", "journal_weights")]
-        definitions.resolve_implicit_global_asset_job_def().execute_in_process(
-            instance=instance, asset_selection=inputs
-        )
-        assert instance.get_dynamic_partitions("people") == ["A", "B", "D%201"]
-
-
-def test_the_reports_follow_a_partition_that_was_materialized_alone(study):
-    definitions = build_definitions(study.folder)
-    with open_instance(study.opened) as instance:
-
-        def tick(cursor=None):
-            context = build_sensor_context(
-                instance, cursor=cursor, definitions=definitions, resources=definitions.resources
-            )
-            return definitions.resolve_sensor_def("reports_sensor").evaluate_tick(context)
-
-        assert not tick().run_requests
-        definitions.resolve_implicit_global_asset_job_def().execute_in_process(
-            instance=instance, asset_selection=[AssetKey("publications")], partition_key="A"
-        )
-        first = tick()
-        assert len(first.run_requests) == 1
-        assert not tick(first.cursor).run_requests
-        execute(study, "reports")
-        assert not tick().run_requests
 
 
 def test_the_refresh_of_a_mirror_study_updates_the_mirror_first(tmp_path):
@@ -162,5 +118,8 @@ def test_full_text_is_fetched_only_when_asked_for_and_never_holds_back_the_repor
     assert study.credited("A") == [1, 4]
 
     eutils.fail = lambda request: None
+    study.opened.log_file.unlink()
     assert execute(study, "harvest").success
     assert [row["pmcid"] for row in study.rows("roles") if row["pmid"] == "1"] == ["PMC5"] * 2
+    assert study.opened.log_file.read_text("utf-8").count("Wrote the reports") == 1
+    assert all(map(is_as_written, study.opened.reports.glob("*.csv")))

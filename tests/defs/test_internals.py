@@ -6,7 +6,6 @@ import sys
 
 import dagster as dg
 import pytest
-from dagster._core.execution import asset_backfill
 from dagster._core.storage.event_log import ConsolidatedSqliteEventLogStorage
 
 TWO = dg.StaticPartitionsDefinition(["a", "b"])
@@ -42,7 +41,9 @@ def test_execute_in_process_ignores_the_jobs_executor():
     assert ("downstream", None) not in run(fails_after_its_output, executor=lenient)
 
 
-def test_a_logged_materialization_has_no_provenance_and_a_failed_run_fails_all_else_that_it_planned():
+def test_a_logged_materialization_has_no_provenance_and_a_failed_run_fails_all_else_that_it_planned(monkeypatch):
+    monkeypatch.delenv("DAGSTER_EMIT_PARTITION_SUBSET_IN_PLANNED_EVENTS")
+
     def logs_one(context):
         context.log_event(dg.AssetMaterialization("upstream", partition="a"))
         raise dg.Failure
@@ -57,12 +58,6 @@ def test_a_dynamic_partition_must_be_known_before_the_run():
     asset = dg.asset(name="one", partitions_def=dg.DynamicPartitionsDefinition(name="keys"))(lambda: None)
     with dg.instance_for_test() as instance, pytest.raises(dg.DagsterUnknownPartitionError):
         dg.materialize([asset], partition_key="new", instance=instance)
-
-
-def test_a_backfill_does_not_look_at_what_it_materialized_when_it_marks_failures():
-    source = inspect.getsource(asset_backfill)
-    function = source[source.index("def _get_failed_and_downstream_asset_graph_subset(") :].split("\ndef ")[0]
-    assert function.count("materialized_subset") == 1  # the parameter, which is never used
 
 
 def test_the_stock_storage_builds_an_engine_for_each_statement():

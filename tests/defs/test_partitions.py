@@ -8,11 +8,13 @@ from hypothesis import strategies as st
 from pubharvest_dagster.defs.build import build_definitions
 from pubharvest_dagster.defs.instance import open_instance
 from pubharvest_dagster.defs.partitions import partition_key, setnb_of
+from tests.support.eutils_server import error_reply
 from tests.support.records import article
 from tests.support.runs import PERSON_ASSETS, execute, materializations, shown, unsynced
 from tests.support.studies import TestStudy, person
 
 ONE_FAILED = {"A": "harvested", "B": "failed", "C": "harvested"}
+ROWS = "dagster/partition_row_count"
 NONE_FAILED = dict.fromkeys("ABC", "harvested")
 
 
@@ -95,12 +97,14 @@ def test_after_a_reset_or_the_loss_of_the_instance_the_next_run_brings_agreement
     assert shown(study) == ONE_FAILED
     shutil.rmtree(study.opened.dagster_home)
     study.run("harvest", "A")
-    # Dagster shows a partition as failed only by way of a failed run, and none is invented.
-    assert shown(study) == ONE_FAILED | {"B": "pending"}
-    study.run("report", status=1)
     assert shown(study) == ONE_FAILED
+    study.run("report", status=1)
     with open_instance(study.opened) as instance:
-        assert [run.job_name for run in instance.get_runs()] == ["reports", "harvest"]
+        runs = [(run.job_name, run.is_success) for run in instance.get_runs()]
+        assert runs == [("reports", False), ("earlier_failures", False), ("harvest", True)]
+    study.opened.database.unlink()
+    study.run("report")
+    assert shown(study) == dict.fromkeys("ABC", "pending")
     study.run("reset", "--yes")
     study.run("harvest", "C")
     assert shown(study) == study.states() == {"A": "pending", "B": "pending", "C": "harvested"}
@@ -161,7 +165,7 @@ def test_a_partition_shows_the_name_and_its_own_rows(study, eutils):
     )
     execute(study, "harvest")
     found = [materializations(study, asset, "A")[0].asset_materialization.metadata for asset in PERSON_ASSETS]
-    assert [metadata["dagster/partition_row_count"].value for metadata in found] == [1, 2, 3, 0]
+    assert [metadata[ROWS].value for metadata in found] == [1, 2, 3, 0]
     assert {metadata["name"].value for metadata in found} == {"Ann Ames"}
 
 
@@ -172,9 +176,12 @@ def test_after_a_good_rerun_no_partition_is_held_against_the_failed_run(study, b
     execute(study, "retry_failed")
     with open_instance(study.opened) as instance:
         for asset in PERSON_ASSETS:
-            for key in "ABC":
-                planned = instance.get_latest_planned_materialization_info(AssetKey(asset), key)
-                assert planned.run_id == materializations(study, asset, key)[0].run_id
+            plans = [instance.get_latest_planned_materialization_info(AssetKey(asset), key) for key in "ABC"]
+            assert [plan and plan.run_id for plan in plans] == [
+                None,
+                materializations(study, asset, "B")[0].run_id,
+                None,
+            ]
 
 
 def test_materializing_one_of_the_four_assets_clears_the_failure_of_all(study, bell_fails):
@@ -191,6 +198,72 @@ def test_a_job_that_is_launched_for_a_range_still_takes_only_who_needs_it(study,
     eutils.requests.clear()
     assert not execute(study, "harvest", between=("A", "C")).success
     assert (shown(study), len(eutils.calls("esearch"))) == (ONE_FAILED, 1)
+
+
+def test_a_run_answers_only_for_the_people_it_was_asked_about(study, eutils):
+    eutils.fail = lambda request: None if "bell" in request.term else error_reply(request, "Invalid query")
+    assert not execute(study, "harvest").success
+    eutils.fail = lambda request: None
+    first = execute(study, "harvest_people", partition_key="A")
+    assert first.success
+    (warning,) = (check for check in first.get_asset_check_evaluations() if not check.passed)
+    assert (warning.check_name, warning.severity.value) == ("everyone_is_harvested", "WARN")
+    job = build_definitions(study.folder).resolve_implicit_global_asset_job_def()
+    with open_instance(study.opened) as instance:
+        assert job.execute_in_process(instance=instance, partition_key="B").success
+        assert job.execute_in_process(instance=instance, asset_selection=[AssetKey("coverage_report")]).success
+    assert shown(study) == NONE_FAILED | {"C": "failed"}
+
+
+def test_a_mended_query_is_pending_and_no_longer_red(study, bell_fails):
+    execute(study, "harvest")
+    study.write_people(person("A", "ames a"), person("B", "bell b", query="bell[au]"))
+    assert execute(study, "retry_failed", between=("A", "B")).success
+    assert shown(study) == {"A": "harvested", "B": "pending"}
+
+
+def test_whoever_leaves_the_roster_during_a_run_does_not_stop_its_retries(study, eutils):
+    def fail_twice(request):
+        if "bell" in request.term and len([call for call in eutils.calls("esearch") if "bell" in call.term]) <= 2:
+            study.write_people(person("B", "bell b"))
+            return "503"
+        return None
+
+    study.set(attempts=1)
+    execute(study, "reports")
+    eutils.fail = fail_twice
+    result = execute(study, "harvest_people", between=("A", "C"))
+    assert sum(event.is_step_up_for_retry for event in result.all_events) == 2
+    assert result.success
+    assert shown(study) == {"B": "harvested"}
+    assert [row["setnb"] for row in study.rows("coverage")] == ["B"]
+
+
+def test_a_partition_keeps_the_date_and_the_run_of_its_search(study):
+    def last(asset, key):
+        record = materializations(study, asset, key)[0]
+        return record.run_id, pytest.approx(record.timestamp, abs=0.1)
+
+    execute(study, "harvest")
+    first = last("publications", "A")
+    execute(study, "harvest", between=("A", "C"))
+    study.write_people(person("A", "ames a"), person("C", "cole c"), person("D", "dale d"))
+    study.write_decisions(["A", 1, "exclude", "", ""])
+    second = execute(study, "harvest")
+    assert materializations(study, "authors", "A")[0].asset_materialization.metadata[ROWS].value == 0
+    assert [materializations(study, asset, "A")[0].run_id for asset in PERSON_ASSETS] == [first[0]] * 4
+    assert materializations(study, "publications", "A")[0].timestamp == first[1]
+    assert materializations(study, "publications")[0].run_id == second.run_id
+    assert unsynced(study) == set()
+
+    shutil.rmtree(study.opened.dagster_home)
+    execute(study, "reports")
+    [(searched_at,)] = study.query("SELECT epoch(harvested_at) FROM person_states WHERE setnb = 'A'")
+    assert last("publications", "A") == ("", searched_at)
+    with open_instance(study.opened) as instance:
+        instance.wipe_assets(instance.all_asset_keys())
+    execute(study, "reports")
+    assert shown(study) == study.states()
 
 
 def test_a_study_that_has_moved_keeps_its_history(study, tmp_path):

@@ -16,7 +16,8 @@ from pubharvest_dagster.defs import ui
 def start(study, port):
     (study.folder / "server_info").touch()
     command = [sys.executable, "-m", "http.server", "--bind", "127.0.0.1", str(port)]
-    server = ui.open_ipc_subprocess(command, cwd=study.folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    server = subprocess.Popen(command, cwd=study.folder, creationflags=ui._OWN_GROUP, **quiet)
     print(server.pid, flush=True)
     return server
 

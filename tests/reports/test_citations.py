@@ -145,7 +145,9 @@ def test_a_study_gets_its_figures_through_an_outage_a_refresh_and_a_snapshot(tmp
     assert sums("citations", "citations_missing") == [("", "2"), ("0", "0"), ("", "1")]
 
     icite.is_down = False
+    study.opened.log_file.unlink()
     assert "citations_are_looked_up" not in study.harvest()
+    assert study.opened.log_file.read_text("utf-8").count("Wrote the reports") == 1
     columns = ("papers", "citations", "citations_posN", "rcr", "rcr_posN", "rcr_pos2", "rcr_missing")
     assert sums(*columns)[::2] == [("2", "15", "5", "0.1", "", "0.0", "1"), ("1", "", "0", "", "0.0", "0.0", "1")]
     assert (dated()["source"], dated()["last_date"], dated()["with_rcr"]) == ("api", str(utc_now().date()), 1)

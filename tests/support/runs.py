@@ -1,6 +1,6 @@
 """Running a test study's jobs, and reading what Dagster then shows."""
 
-from dagster import AssetKey, AssetRecordsFilter
+from dagster import AssetKey, AssetRecordsFilter, build_sensor_context
 from dagster._core.definitions.data_version import CachingStaleStatusResolver, StaleStatus
 from dagster._core.loader import LoadingContextForTest
 
@@ -10,7 +10,7 @@ from pubharvest_dagster.defs.partitions import PARTITIONS_NAME, roster_partition
 from pubharvest_dagster.defs.resources import Observer
 
 PERSON_ASSETS = ("publications", "authors", "mesh_headings", "grants")
-_STATES = {"MATERIALIZED": "harvested", "FAILED": "failed", "MATERIALIZING": "running"}
+_STATES = {"MATERIALIZED": "harvested", "FAILED": "failed", "IN_PROGRESS": "running"}
 
 
 def execute(study, job, *, between=None, partition_key=None, instance=None):
@@ -22,6 +22,29 @@ def execute(study, job, *, between=None, partition_key=None, instance=None):
         return run_job(study.opened, job, {}, Observer(), tags)
     definition = build_definitions(study.folder).resolve_job_def(job)
     return definition.execute_in_process(instance=instance, raise_on_error=False, tags=tags)
+
+
+def run_sensor(study, name, cursor=None):
+    """One tick, and the result of the run that it asks for, if any."""
+    definitions = build_definitions(study.folder)
+    sensor = definitions.resolve_sensor_def(name)
+    with open_instance(study.opened) as instance:
+        context = build_sensor_context(
+            instance, cursor=cursor, sensor_name=name, definitions=definitions, resources=definitions.resources
+        )
+        tick = sensor.evaluate_tick(context)
+        if not tick.run_requests:
+            return tick, None
+        (request,) = tick.run_requests
+        job = sensor.job_name if sensor.targets else "__ASSET_JOB"
+        result = (
+            definitions.get_repository_def()
+            .get_job(job)
+            .execute_in_process(
+                instance=instance, asset_selection=request.asset_selection, tags=request.tags, raise_on_error=False
+            )
+        )
+    return tick, result
 
 
 def shown(study, instance=None):
