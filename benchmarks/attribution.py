@@ -6,9 +6,10 @@ import statistics
 import sys
 import time
 
-from benchmarks.harness import is_small_run, measure, print_figures
 from pubharvest_core.attribution.evidence import paper_of
 from pubharvest_core.attribution.results import Attribution
+
+from benchmarks.harness import is_small_run, measure, print_figures
 from pubharvest_core.counting.credit import Rules, judge_hits
 from pubharvest_core.inputs.model import Evidence, Person, Profile
 from pubharvest_core.names.reading import Name

@@ -50,6 +50,12 @@ class Trait(IntEnum):
     JOURNAL = 4
     GRANT = 5
     REFERENCE = 6
+    # These are read off a candidate, and are not stored.
+    ORCID = 7
+    MIDDLE = 8  # the middle initial
+    SUFFIX = 9
+    COUNTRY = 10
+    PAPER = 11  # two authors of one paper are two people
 
 
 VALUE_BITS, INITIAL_BITS = 29, 5
@@ -72,6 +78,10 @@ class Terms(NamedTuple):
     row: Numbers
     term: Numbers
 
+    @property
+    def traits(self) -> Numbers:
+        return self.term >> VALUE_BITS
+
     def of_rows(self, rows: Numbers) -> "Terms":
         """The same terms, with each row's number looked up in `rows`."""
         return Terms(rows[self.row], self.term)
@@ -83,7 +93,7 @@ def papers_of(records: pa.Table) -> pa.Table:
     column = {name: records[name].combine_chunks() for name in PAPER_FIELDS}
 
     def items(name: str, field: str) -> tuple[Numbers, pa.Array]:
-        return _parents(column[name]), column[name].flatten().field(field)
+        return parents(column[name]), column[name].flatten().field(field)
 
     rows, pmids = np.arange(size), column["pmid"].to_numpy()
     texts = [(rows, column["title"]), (rows, column["journal"]), items("keywords", "text")]
@@ -93,13 +103,13 @@ def papers_of(records: pa.Table) -> pa.Table:
     cited = cited.fill_null(0).to_numpy()
     terms = [
         *(stems(Trait.TOPIC, text).of_rows(owners) for owners, text in texts),
-        _whole_terms(Trait.JOURNAL, column["journal"], lambda journal: [journal]),
-        _whole_terms(Trait.GRANT, grants, _grant_numbers).of_rows(granted),
+        whole_terms(Trait.JOURNAL, column["journal"]),
+        whole_terms(Trait.GRANT, grants, _grant_numbers).of_rows(granted),
         # A paper has its own PMID too, so it shares a term with each paper that cites it.
         Terms(np.append(citing[cited > 0], rows), _term(Trait.REFERENCE, np.append(cited[cited > 0], pmids))),
     ]
     columns = [pmids, column["year"].fill_null(0), _authors(column["authors"])]
-    columns += [*_addresses(column["affiliations"], column["authors"]), _lists(terms, size)]
+    columns += [*_addresses(column["affiliations"], column["authors"]), term_lists(terms, size)]
     return pa.table(columns, names=PAPER.names).cast(PAPER)
 
 
@@ -137,9 +147,9 @@ def _term(trait: Trait, values: Numbers) -> Numbers:
     return terms
 
 
-def _parents(lists: pa.Array) -> Numbers:
+def parents(lists: pa.Array) -> Numbers:
     """For each item of the lists, the number of its list."""
-    return np.repeat(np.arange(len(lists)), lists.value_lengths().fill_null(0).to_numpy())
+    return np.repeat(np.arange(len(lists)), pc.list_value_length(lists).fill_null(0).to_numpy())
 
 
 def _folded(texts: pa.Array) -> pa.Array:
@@ -150,12 +160,12 @@ def _rewritten(texts: pa.Array, where: pa.Array, rewrite: Callable[[str], str]) 
     return pc.replace_with_mask(texts, where, pa.array(map(rewrite, texts.filter(where).to_pylist()), texts.type))
 
 
-def _whole_terms(trait: Trait, texts: pa.Array, find: Callable[[str], Iterable[str]]) -> Terms:
+def whole_terms(trait: Trait, texts: pa.Array, find: Callable[[str], Iterable[str]] = lambda text: [text]) -> Terms:
     """`find` gives the values in a text, and is called once for each distinct one."""
     distinct = texts.dictionary_encode()
     found = [[whole_term(trait, value) for value in find(text)] for text in distinct.dictionary.to_pylist()]
     lists = pa.array(found, pa.list_(pa.int64())).take(distinct.indices)
-    return Terms(_parents(lists), lists.flatten().to_numpy())
+    return Terms(parents(lists), lists.flatten().to_numpy())
 
 
 def _grant_numbers(grant_id: str) -> list[str]:
@@ -163,7 +173,7 @@ def _grant_numbers(grant_id: str) -> list[str]:
     return [number.lstrip("0") for number in _GRANT_NUMBER.findall(grant_id) if number not in _YEARS]
 
 
-def _lists(parts: Iterable[Terms], size: int) -> pa.Array:
+def term_lists(parts: Iterable[Terms], size: int) -> pa.Array:
     """Each row's distinct terms, ascending."""
     keys = np.sort(np.concatenate([row.astype(np.int64) << 32 | term for row, term in parts]))
     keys = keys[np.diff(keys, prepend=-1) > 0]
@@ -187,7 +197,7 @@ def _authors(lists: pa.Array) -> pa.Array:
 
     key = each(parts[0], surname_term) + each(parts[2], lambda text: ord(fold(text)[:1] or "\0") % (1 << INITIAL_BITS))
     fields = [position.cast(pa.int32()), pa.array(key), pc.binary_join_element_wise(*parts, NAME_SEPARATOR), orcid]
-    rows = _parents(lists)[is_counted.to_numpy(zero_copy_only=False)]
+    rows = parents(lists)[is_counted.to_numpy(zero_copy_only=False)]
     return _grouped(rows, pa.StructArray.from_arrays(fields, fields=list(pa.struct(_AUTHOR))), len(lists))
 
 
@@ -195,15 +205,15 @@ def _addresses(lists: pa.Array, authors: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The columns `affiliations` and `addresses`."""
     size, everyone = len(lists), lists.flatten()
     is_used = pc.and_(pc.equal(everyone.field("role"), "author"), everyone.field("text").is_valid()).fill_null(False)
-    rows = _parents(lists)[is_used.to_numpy(zero_copy_only=False)]
+    rows = parents(lists)[is_used.to_numpy(zero_copy_only=False)]
     # An address names its author by their place among all authors, groups included.
-    owners = _parents(authors).searchsorted(rows) + everyone.field("number").filter(is_used).to_numpy() - 1
+    owners = parents(authors).searchsorted(rows) + everyone.field("number").filter(is_used).to_numpy() - 1
     positions = authors.flatten().field("position").take(owners).fill_null(0).cast(pa.int32())
 
     distinct = everyone.field("text").filter(is_used).dictionary_encode()
     texts, text = distinct.dictionary, distinct.indices.to_numpy()
     has_email = pc.match_substring(texts, "@")
-    emails = _whole_terms(Trait.EMAIL, pc.if_else(has_email, texts, None), _emails)
+    emails = whole_terms(Trait.EMAIL, pc.if_else(has_email, texts, None), _emails)
     places = stems(Trait.PLACE, _rewritten(texts, has_email, _with_only_domains))
 
     # A paper's addresses stand in the order in which they first occur on it, whatever other papers are at hand.
@@ -211,7 +221,7 @@ def _addresses(lists: pa.Array, authors: pa.Array) -> tuple[pa.Array, pa.Array]:
     in_order = np.sort(firsts)
     address = in_order.searchsorted(firsts)[kept] - rows[in_order].searchsorted(rows)
     pairs = pa.StructArray.from_arrays([positions, pa.array(address, pa.int32())], fields=list(pa.struct(_AFFILIATION)))
-    addresses = _lists([places, emails], len(texts)).take(text[in_order])
+    addresses = term_lists([places, emails], len(texts)).take(text[in_order])
     return _grouped(rows, pairs, size), _grouped(rows[in_order], addresses, size)
 
 

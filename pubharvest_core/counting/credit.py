@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from pubharvest_core.attribution.results import Hit
+from pubharvest_core.attribution.person import Hit
 from pubharvest_core.counting.bins import BinTable
 from pubharvest_core.counting.flags import flags_of
 from pubharvest_core.counting.likeness import Lookalikes
@@ -73,7 +73,7 @@ def judge_hits(
         repeats = second_records((records[one.pmid] for one in at_stake), counted_already)
         judgements = [one._replace(would_count=False) if one.pmid in repeats else one for one in judgements]
     counted = {
-        judgement.pmid: _author_at(records[judgement.pmid], judgement.position)
+        judgement.pmid: author_at(records[judgement.pmid], judgement.position)
         for judgement in judgements
         if judgement.verdict == Verdict.COUNTED
     }
@@ -104,7 +104,7 @@ def _judge(
         position, verdict = _included_position(decision, record, position), Verdict.COUNTED
     elif decision:
         verdict = Verdict.EXCLUDED_BY_DECISION
-    author = _author_at(record, position)
+    author = author_at(record, position)
     remark = decision.note if decision else notice_evidence(record) if verdict == Verdict.CORRECTION else None
     return Judgement(
         setnb,
@@ -152,9 +152,8 @@ def _included_position(decision: Decision, record: Record, matched_position: int
 
 def _attributed_authors(record: Record, hit: Hit | None) -> list[Contributor]:
     """The attributed author, and then any whom the record names in just the same way."""
-    if not hit:
+    if not (hit and (own := author_at(record, hit.position))):
         return []
-    own = hit.author
     twins = [one for one in record.authors if one.name == own.name and one.fore_name == own.fore_name and one.position]
     return [own, *(twin for twin in twins if twin.position != own.position)]
 
@@ -165,7 +164,7 @@ def _unless_namesake(judgement: Judgement, hit: Hit | None) -> Judgement:
     return judgement._replace(verdict=Verdict.NAMESAKE, would_count=judgement.verdict == Verdict.COUNTED, remarks=())
 
 
-def _author_at(record: Record, position: int | None) -> Contributor | None:
+def author_at(record: Record, position: int | None) -> Contributor | None:
     if not position or position == NO_POSITION:
         return None
     # Groups have no position, so the author is at this place in the list or a little further on.

@@ -1,68 +1,34 @@
-"""Which authors may bear a plain name."""
+"""Which author of a paper is the person, where the paper is known to be theirs."""
 
-from collections.abc import Iterable
-from enum import IntEnum
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
-from pubharvest_core.names.forenames import First, Forename, compare, forename_of, is_spelled_out
-from pubharvest_core.names.reading import Name
-from pubharvest_core.names.surnames import are_spellings, loose_keys, surname_keys, surname_words
-from pubharvest_core.records.model import Contributor
+from pubharvest_core.names.forenames import First, compare, is_spelled_out
+from pubharvest_core.names.reading import AuthorName, Name
+from pubharvest_core.names.surnames import are_spellings, surname_keys, surname_words
 
 
-class Surname(IntEnum):
-    """How an author's surname stands to the person's."""
-
-    PART = 1  # half of a double surname, or the surname and forename in each other's place
-    SAME = 2
-
-
-class Bearer(NamedTuple):
-    """An author who may be the person."""
-
-    author: Contributor
-    surname: Surname
-    forename: Forename
+def bearers(names: Sequence[Name], authors: Iterable[AuthorName]) -> list[AuthorName]:
+    """Those who fit best, which is nearly always one. Someone with just the surname and the initial fits least."""
+    fits = [(max(_fit(name, author) for name in names), author) for author in authors]
+    best = max((fit for fit, _ in fits), default=())
+    return [author for fit, author in fits if fit == best and best]
 
 
-class NameMatcher:
-    """Finds the authors whom a search for these names can have meant, be their forenames the person's or not."""
+def is_swapped(name: Name, author: AuthorName) -> bool:
+    """Whether the record has the surname and the forename in each other's place."""
+    own = name.forename
+    if not is_spelled_out(own) or "".join(author.forename) not in surname_keys(name.surname):
+        return False
+    return not surname_keys(author.last_name).isdisjoint((own[0], "".join(own)))
 
-    def __init__(self, names: Iterable[Name]) -> None:
-        self._names = [(name, surname_keys(name.surname), surname_words(name.surname)) for name in names]
-        self._words = frozenset(
-            word
-            for name, _, own_words in self._names
-            for word in (*own_words, *name.forename[:1], *loose_keys(name.surname))
-        )
-        self._other_surnames: set[str | None] = set()
-        self._bearers: dict[tuple[str, str | None, str | None], tuple[Surname, Forename] | None] = {}
 
-    def bearers(self, authors: Iterable[Contributor]) -> list[Bearer]:
-        found = []
-        for author in [one for one in authors if one.last_name not in self._other_surnames]:
-            if not author.last_name or self._words.isdisjoint(surname_words(author.last_name)):
-                self._other_surnames.add(author.last_name)
-            elif author.position:
-                key = author.last_name, author.fore_name, author.initials
-                if key not in self._bearers:
-                    self._bearers[key] = self._bearer(author.last_name, forename_of(*key[1:]))
-                if fit := self._bearers[key]:
-                    found.append(Bearer(author, *fit))
-        return found
-
-    def _bearer(self, surname: str, forename: Forename) -> tuple[Surname, Forename] | None:
-        keys, found = surname_keys(surname), None
-        for name, own_keys, own_words in self._names:
-            own = name.forename
-            fits = compare(own, forename).first != First.DIFFERENT
-            if keys & own_keys:
-                if fits or own[0][0] == forename[0][0]:
-                    return Surname.SAME, forename
-            elif fits and (
-                keys & own_words or own_keys & surname_words(surname) or are_spellings(name.surname, surname)
-            ):
-                found = Surname.PART, forename
-            elif is_spelled_out(own) and own[0] in keys and "".join(forename) in own_keys:
-                found = Surname.PART, own
-        return found
+def _fit(name: Name, author: AuthorName) -> tuple[int, ...]:
+    keys, own_keys = surname_keys(author.last_name), surname_keys(name.surname)
+    is_same = not keys.isdisjoint(own_keys)
+    is_half = keys & surname_words(name.surname) or own_keys & surname_words(author.last_name)
+    if not (is_same or is_half or are_spellings(name.surname, author.last_name)):
+        return (True, True, False) if is_swapped(name, author) else ()
+    agreement = compare(name.forename, author.forename)
+    if agreement.first == First.DIFFERENT:
+        return (False,) if is_same and name.forename[0][0] == author.forename[0][0] else ()
+    return (True, not agreement.conflicts, is_same, *agreement)

@@ -3,7 +3,7 @@
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -99,6 +99,25 @@ def compare(one: Forename, other: Forename) -> Agreement:
     if first == First.DIFFERENT and (_is_reordered(one, other) or _is_reordered(other, one)):
         return Agreement(First.REORDERED, Middle.ONE_SIDED)
     return Agreement(first, _compare_middles(one[1:], other[1:]))
+
+
+@functools.lru_cache(maxsize=200_000)
+def are_two_people(one: Forename, other: Forename) -> bool:
+    """Other first names, or other second ones in full, as in `Xiao Min` and `Xiao Hong`. An initial may be a slip."""
+    first, middle = compare(one, other)
+    return first == First.DIFFERENT or (middle == Middle.DIFFERENT and all(len(name[-1]) > 1 for name in (one, other)))
+
+
+def fullest(forenames: Iterable[Forename]) -> list[Forename]:
+    """The forenames that are not a shortening of another: with `Kate` at hand, `K` must not let `Karl` in."""
+    kept: list[Forename] = []
+    for forename in sorted(
+        set(forenames), key=lambda name: (not is_spelled_out(name), -len(name), -len("".join(name)), name)
+    ):
+        agreements = [compare(forename, other) for other in kept]
+        if not any(found.first in (First.SAME, First.INITIAL) and not found.conflicts for found in agreements):
+            kept.append(forename)
+    return kept
 
 
 @functools.lru_cache(maxsize=100_000)

@@ -18,7 +18,7 @@ from pubharvest_core.names.extras import (
 )
 from pubharvest_core.names.forenames import Forename, forename_of, is_spelled_out
 from pubharvest_core.names.surnames import PARTICLES
-from pubharvest_core.records.model import SUFFIX_SPELLINGS
+from pubharvest_core.records.model import SUFFIX_SPELLINGS, Contributor
 
 # Each spelling of a suffix, and the one that it is compared by. A single letter is an initial.
 SUFFIXES = {spelling: spellings[0] for spelling, spellings in SUFFIX_SPELLINGS.items() if len(spelling) > 1}
@@ -38,6 +38,35 @@ class Name(NamedTuple):
 
     def __str__(self) -> str:
         return " ".join(part for part in (self.forenames, self.surname, self.suffix) if part)
+
+
+class AuthorName(NamedTuple):
+    """As a record has it, with an empty text for a part that it lacks."""
+
+    last_name: str
+    fore_name: str
+    initials: str
+    suffix: str = ""
+    orcid: str = ""
+
+    @classmethod
+    def of(cls, author: Contributor) -> "AuthorName":
+        return cls(
+            *(part or "" for part in (author.last_name, author.fore_name, author.initials, author.suffix, author.orcid))
+        )
+
+    @property
+    def forename(self) -> Forename:
+        return forename_of(self.fore_name, self.initials)
+
+    @property
+    def searched_as(self) -> tuple[str, str]:
+        """The initials and the forenames as a search compares them: in folded words, each with the suffix."""
+        suffix = words(self.suffix)
+        return " ".join(["".join(words(self.initials)), *suffix]).strip(), " ".join(words(self.fore_name) + suffix)
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, (self.fore_name or self.initials, self.last_name, self.suffix)))
 
 
 def parse_name(text: str) -> Name:
@@ -105,6 +134,11 @@ def parse_orcid(text: str) -> str:
     if digits[-1] != "0123456789X"[(12 - total % 11) % 11]:
         raise InputError(f"The ORCID iD `{text}` has a wrong digit, as its checksum shows. Copy it again.")
     return "-".join(digits[start : start + 4] for start in range(0, 16, 4))
+
+
+def plain_suffix(suffix: str) -> str:
+    """One spelling for `III` and `3rd`. Empty for what is no suffix."""
+    return SUFFIXES.get(plain(suffix), "")
 
 
 def _ends_in_honours(pieces: list[list[str]]) -> bool:

@@ -107,16 +107,21 @@ def _print_changes(study: "Study", since: "datetime") -> None:
 @click.option("--new-model", is_flag=True, help="First count again by this release's attribution model, and keep that.")
 def report(formats: tuple[str, ...], new_model: bool) -> None:
     """Write the reports from the inputs and what is stored. Makes no request."""
+    from pubharvest_dagster.credit.changes import change_lines
     from pubharvest_dagster.credit.inputs import load_inputs
-    from pubharvest_dagster.credit.verdicts import adopt_model
+    from pubharvest_dagster.credit.recount import adopt_model
     from pubharvest_dagster.study.database.store import writing
 
     study = current_study()
     load_inputs(study)
     if new_model:
         with writing(study.database) as connection:
-            has_changed = adopt_model(connection)
-        click.echo("Counted again by the new model." if has_changed else "The study has no older model.", err=True)
+            changes = adopt_model(connection, study.source_mirror)
+        if changes is None:
+            click.echo("The study has no older model.", err=True)
+        else:
+            click.echo("\n".join(change_lines(changes)))
+            click.echo("Counted again by the new model. `harvest --refresh` also searches as it would.", err=True)
     succeeded, observer = _run(study, "reports", {"ops": {"report_files": {"config": {"formats": list(formats)}}}})
     if not observer.reports:
         click.get_current_context().exit(BAD_INPUT)

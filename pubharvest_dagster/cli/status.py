@@ -57,21 +57,31 @@ def _current_store() -> Iterator[tuple["Study", "Connection"]]:
 @click.option("--json", "as_json", is_flag=True, help="For programs.")
 def status(as_json: bool) -> None:
     """Count the people who are harvested, pending and failed, and give the reasons."""
+    from pubharvest_dagster.study.database.freshness import earlier_model
     from pubharvest_dagster.study.database.rows import fact
     from pubharvest_dagster.study.database.states import describe_tally, person_states, tally
 
     with _current_store() as (_, connection):
         people, recount = person_states(connection), fact(connection, "recount")
+        older = earlier_model(connection)
     failures = [{"setnb": who.setnb, "state": who.state, "error": who.error} for who in people if who.has_failed]
     warnings = [{"setnb": person.setnb, "warning": warning} for person in people for warning in person.warnings]
     if as_json:
         click.echo(
-            json.dumps(tally(people) | {"failures": failures, "warnings": warnings, "recount": recount}, indent=2)
+            json.dumps(
+                tally(people) | {"failures": failures, "warnings": warnings, "recount": recount, "older_model": older},
+                indent=2,
+            )
         )
         return
     click.echo(describe_tally(tally(people)))
     if recount:
         click.echo(recount)
+    if older:
+        click.echo(
+            f"The study has an older model ({older}) for telling namesakes apart. "
+            "`pubharvest report --new-model` counts again by this release's, and says what changed."
+        )
     lines = ["{setnb} {state}: {error}".format(**failure) for failure in failures]
     lines += ["{setnb} warning: {warning}".format(**warning) for warning in warnings]
     for line in lines[:_MOST_PEOPLE_SHOWN]:
@@ -87,8 +97,8 @@ def why(setnb: str, pmid: int | None) -> None:
     """Show each hit of a person's search, or one, and why it counts or does not."""
     from pubharvest_dagster.reports.explanation import explain
 
-    with _current_store() as (_, connection):
-        explanation = explain(connection, setnb, pmid)
+    with _current_store() as (study, connection):
+        explanation = explain(connection, setnb, pmid, study.source_mirror)
     for label, text in explanation.facts:
         click.echo(f"{label + ':':13}{text}")
     if explanation.hits:

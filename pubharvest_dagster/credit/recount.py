@@ -1,4 +1,4 @@
-"""Counting a stored study again when a release has corrected a rule, and telling the user what that changed."""
+"""Counting a stored study again by a corrected rule or a new model, and telling the user what that changed."""
 
 import logging
 from datetime import datetime
@@ -6,13 +6,15 @@ from pathlib import Path
 
 from pubharvest_core.counting.verdicts import RULES_VERSION
 from pubharvest_core.prose import counted
+from pubharvest_dagster.credit.changes import Change, changes_between, credited_papers
+from pubharvest_dagster.credit.subjects import credit_sql
 from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.io.progress import NOTE
-from pubharvest_dagster.study.database.freshness import follows_rules
+from pubharvest_dagster.study.database.freshness import earlier_model, follows_rules
 from pubharvest_dagster.study.database.results import date_chapters
-from pubharvest_dagster.study.database.rows import fact, set_fact, store_sql
+from pubharvest_dagster.study.database.rows import fact, set_fact
 from pubharvest_dagster.study.database.store import reading, writing
 from pubharvest_dagster.study.database.weights import weigh_papers
 
@@ -42,12 +44,12 @@ def recount(connection: Connection) -> None:
     """Judge every stored hit anew, and list in `recounts` each paper that now counts differently."""
     log.log(NOTE, "Recounting the study by this release's rules. This makes no request.")
     now = utc_now()
-    connection.execute(f"CREATE TEMP TABLE counted_before AS {store_sql('counted_papers')}")
+    connection.execute(f"CREATE TEMP TABLE counted_before AS {credit_sql('counted_papers')}")
     date_chapters(connection, "records")
     connection.execute("DELETE FROM credits")
     update_credit(connection)
-    connection.execute(f"CREATE TEMP TABLE counted_after AS {store_sql('counted_papers')}")
-    connection.execute(store_sql("store_recount"), {"now": now})
+    connection.execute(f"CREATE TEMP TABLE counted_after AS {credit_sql('counted_papers')}")
+    connection.execute(credit_sql("store_recount"), {"now": now})
     _conclude(connection, now)
     set_fact(connection, "rules_version", RULES_VERSION)
 
@@ -74,7 +76,7 @@ def _conclude(connection: Connection, now: datetime) -> None:
     if _has_former_weights(connection):
         weigh_papers(connection)
         connection.execute("DELETE FROM recounts WHERE reason = 'weight'")
-        connection.execute(store_sql("store_reweighing"), {"now": now})
+        connection.execute(credit_sql("store_reweighing"), {"now": now})
         if not connection.execute("FROM former_weights LIMIT 1").fetchall():
             connection.execute("DROP TABLE former_weights")
     changed = connection.execute("SELECT setnb, pmid, reason FROM recounts WHERE recounted_at = $now", {"now": now})
@@ -97,3 +99,13 @@ def _describe(changed: list[tuple[str, int, str]]) -> str:
         '`pubharvest sql "FROM recounts"` lists them.'
         + (" To get the former bins back, see docs/counting.md." if "bin" in reasons else "")
     )
+
+
+def adopt_model(connection: Connection, mirror: Path | None) -> list[Change] | None:
+    """Count again by this release's attribution model. None if the study has no older one."""
+    if not earlier_model(connection):
+        return None
+    before = credited_papers(connection)
+    connection.execute(credit_sql("forget_earlier_model"))
+    update_credit(connection, mirror)
+    return changes_between(before, credited_papers(connection))

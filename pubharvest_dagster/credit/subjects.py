@@ -1,142 +1,114 @@
-"""What attribution needs from the database: a person's row, the papers, and the model that the study keeps."""
+"""The people who are to be credited, and their records, as the database has them."""
 
-import functools
-import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Annotated, NamedTuple
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
-from pubharvest_core.attribution.evidence import Paper
-from pubharvest_core.attribution.model import MODEL, Model
-from pubharvest_core.attribution.rarity import Rarities
-from pubharvest_core.attribution.results import Attribution
-from pubharvest_core.counting.credit import CREDIT_FIELDS
+from pubharvest_core.attribution.mentions import known_authors
+from pubharvest_core.attribution.papers import PAPER_FIELDS, papers_of
+from pubharvest_core.attribution.searches import NameSearch, name_search
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.model import Decision, Evidence, Person, Profile
 from pubharvest_core.inputs.profiles import profile_of
-from pubharvest_core.records.model import Record
+from pubharvest_core.prose import some_of
+from pubharvest_core.schema import quote_name
+from pubharvest_dagster.io.arrays import among
 from pubharvest_dagster.io.arrow import from_arrow
 from pubharvest_dagster.io.connections import Connection
-from pubharvest_dagster.study.database.rows import pmid_table, registered, replace_rows, store_sql
-from pubharvest_dagster.study.database.tables import ATTRIBUTION_MODEL, RosterEntry, StoredModel
+from pubharvest_dagster.io.sql import load_sql
+from pubharvest_dagster.study.database.rows import pmid_table, registered
+from pubharvest_dagster.study.database.tables import KeptHit, RosterEntry
 
 
-class _Traits(NamedTuple):
-    """The columns of `paper_traits.sql`."""
+def credit_sql(name: str) -> str:
+    return load_sql("pubharvest_dagster.credit", name)
 
-    journal: Annotated[str | None, ""]
-    address_owners: Annotated[tuple[int, ...], ""]
-    addresses: Annotated[tuple[str, ...], ""]
-    descriptors: Annotated[tuple[str, ...], ""]
-    keywords: Annotated[tuple[str, ...], ""]
-    grant_ids: Annotated[tuple[str, ...], ""]
-    cited_pmids: Annotated[tuple[int, ...], ""]
 
-    def paper(self, record: Record) -> Paper:
-        addresses = tuple(zip(self.address_owners, self.addresses, strict=True))
-        terms = self.descriptors, self.keywords, self.grant_ids, self.cited_pmids
-        return Paper(
-            record.pmid, record.year, record.title, self.journal, record.doi, record.authors, addresses, *terms
-        )
+class Papers:
+    """Stored records as attribution reads them."""
+
+    def __init__(self, connection: Connection, pmids: Iterable[int]) -> None:
+        records = read_records(connection, pmids, PAPER_FIELDS)
+        # Release 1.2 copied some records of a slim study without their addresses and keywords.
+        self.briefs = set(records["pmid"].filter(records["keywords"].is_null()).to_pylist())
+        self._table = papers_of(records).sort_by("pmid").combine_chunks()
+        self._pmids = self._table["pmid"].to_numpy()
+
+    def of(self, pmids: Iterable[int]) -> pa.Table:
+        wanted = np.unique(np.fromiter(pmids, np.int64))
+        return self._table.take(self._pmids.searchsorted(wanted[among(wanted, self._pmids)]))
 
 
 class Subject(NamedTuple):
     """One of the roster, with all that is known of them. `profile` is None if evidence is not looked at.
 
-    `vouched` are the stored records that the row or a decision names as the person's, be they hits or not.
+    `known` has the PMID of each known paper that the source has delivered, by the PMID or DOI that the row gives.
     """
 
     entry: RosterEntry
     person: Person
     profile: Profile | None
     decisions: Sequence[Decision]
-    vouched: frozenset[int]
+    known: dict[str, int]
+    kept: Sequence[KeptHit]
 
     @property
     def is_by_evidence(self) -> bool:
         return self.profile is not None and self.entry.attribution == "evidence"
 
-    def attribute(self, hits: Iterable[int], papers: Mapping[int, Paper], model: Model) -> Attribution:
+    @property
+    def known_pmids(self) -> tuple[int, ...]:
+        return tuple(sorted(set(self.known.values())))
+
+    def name_search(self, papers: Papers) -> NameSearch:
+        """Raises `InputError` if a known paper does not exist, or has no such author."""
         assert self.profile
-        own = [papers[pmid] for pmid in self.vouched.union(hits) if pmid in papers]
+        evidence = self.profile.evidence
+        missing = [f"PMID {pmid}" for pmid in evidence.known_pmids if str(pmid) not in self.known]
+        missing += [
+            text.upper() if text.startswith("pmc") else f"DOI {text}"
+            for text in evidence.known_dois
+            if text not in self.known
+        ]
         try:
-            return Attribution(self.profile, own, self.decisions, model, takes_largest=not self.is_by_evidence)
+            if missing:
+                raise InputError(f"`known_pmids` has {some_of(missing)}, but the source has no such record. Check it.")
+            decided = {decision.pmid for decision in self.decisions if decision.position or not decision.include}
+            return name_search(self.profile, known_authors(self.profile, papers.of(self.known_pmids), decided))
         except InputError as error:
             raise InputError(f"{self.entry.file_place}: {error}") from None
 
 
 def load_subjects(connection: Connection, setnbs: Collection[str]) -> dict[str, Subject]:
+    decisions, kept, known = defaultdict(list), defaultdict(list), defaultdict[str, dict[str, int]](dict)
     with registered(connection, wanted=pa.table({"setnb": pa.array(setnbs, pa.string())})):
-        roster = from_arrow(connection.sql("FROM roster SEMI JOIN wanted USING (setnb)").to_arrow_table(), RosterEntry)
-        decided = connection.execute("FROM decisions SEMI JOIN wanted USING (setnb)").fetchall()
-        vouched = dict(connection.execute(store_sql("vouched_records")).fetchall())
-    decisions = defaultdict(list)
-    for decision in map(Decision._make, decided):
-        decisions[decision.setnb].append(decision)
+
+        def rows(table: str) -> pa.Table:
+            return connection.sql(f"FROM {table} SEMI JOIN wanted USING (setnb) ORDER BY 1, 2").to_arrow_table()
+
+        roster = from_arrow(rows("roster"), RosterEntry)
+        for decision in connection.execute("FROM decisions SEMI JOIN wanted USING (setnb) ORDER BY pmid").fetchall():
+            decisions[decision[0]].append(Decision(*decision))
+        for hit in from_arrow(rows("kept_hits"), KeptHit):
+            kept[hit.setnb].append(hit)
+        for setnb, given, pmid in connection.execute(credit_sql("known_papers")).fetchall():
+            known[setnb][given] = pmid
     subjects = {}
     for entry in roster:
-        names, query = (entry.names, entry.query) if entry.has_query else ((), "")
+        names, query, setnb = *((entry.names, entry.query) if entry.has_query else ((), "")), entry.setnb
         plain_name = entry.first_name, entry.middle_name, entry.last_name
-        person = Person(entry.setnb, names, query, *plain_name, entry.evidence or Evidence())
+        person = Person(setnb, names, query, *plain_name, entry.evidence or Evidence())
         profile = None if entry.attribution == "off" else profile_of(person)
-        own = frozenset(vouched.get(entry.setnb, ()))
-        subjects[entry.setnb] = Subject(entry, person, profile, decisions[entry.setnb], own)
+        subjects[setnb] = Subject(entry, person, profile, decisions[setnb], known[setnb], kept[setnb])
     return subjects
 
 
-def read_records(connection: Connection, pmids: Iterable[int], *, with_papers: bool = True) -> pa.Table:
-    """What counting reads of each record, and `with_papers`, what attribution does too."""
-    fields = ", ".join(CREDIT_FIELDS)
-    query = store_sql("paper_traits").format(counted_fields=fields)
-    with registered(connection, wanted=pmid_table(pmids)):
-        return connection.sql(query if with_papers else f"SELECT {fields} FROM ({query})").to_arrow_table()
-
-
-def records_and_papers(table: pa.Table) -> tuple[dict[int, Record], dict[int, Paper]]:
-    """From what `read_records` gave. A record and its paper share their authors."""
-    records = {record.pmid: record for record in from_arrow(table.select(CREDIT_FIELDS), Record)}
-    if "addresses" not in table.column_names:
-        return records, {}
-    pairs = zip(records.values(), from_arrow(table, _Traits), strict=True)
-    return records, {record.pmid: traits.paper(record) for record, traits in pairs}
-
-
-def load_papers(connection: Connection, pmids: Iterable[int]) -> dict[int, Paper]:
-    return records_and_papers(read_records(connection, pmids))[1]
-
-
-def stored_attribution(connection: Connection, setnb: str) -> Attribution | None:
-    """Worked out again, since the reasons are too many to store. None if evidence was not looked at."""
-    subject = load_subjects(connection, [setnb])[setnb]
-    query = "SELECT pmid FROM verdicts WHERE setnb = $setnb AND probability IS NOT NULL"
-    hits = [pmid for (pmid,) in connection.execute(query, {"setnb": setnb}).fetchall()]
-    if not (subject.profile and hits):
-        return None
-    papers = load_papers(connection, subject.vouched.union(hits))
-    return subject.attribute(hits, papers, study_model(connection))
-
-
-def study_model(connection: Connection) -> Model:
-    """The model that the study keeps, or this release's if it has used none yet."""
-    kept = connection.execute("FROM attribution_model WHERE version <> $own", {"own": MODEL.version}).fetchall()
-    return _earlier_model(StoredModel(*kept[0])) if kept else MODEL
-
-
-@functools.lru_cache(maxsize=1)
-def _earlier_model(stored: StoredModel) -> Model:
-    """A feature that was added since weighs nothing."""
-    link, hit = (defaultdict(float, weights) for weights in json.loads(stored.weights))
-    return Model(stored.version, link, hit, Rarities(stored.rarities))
-
-
-def kept_model_version(connection: Connection) -> str | None:
-    return next(
-        (version for (version,) in connection.execute("SELECT version FROM attribution_model").fetchall()), None
-    )
-
-
-def keep_model(connection: Connection, model: Model) -> None:
-    stored = StoredModel(model.version, json.dumps([model.link, model.hit]), model.rarities.text)
-    replace_rows(connection, ATTRIBUTION_MODEL, [stored])
+def read_records(connection: Connection, pmids: Iterable[int], fields: Iterable[str]) -> pa.Table:
+    columns = ", ".join(map(quote_name, dict.fromkeys(fields)))
+    wanted = pmid_table(pmids)
+    with registered(connection, wanted=wanted):
+        query = f"SELECT {columns} FROM records SEMI JOIN wanted USING (pmid) WHERE {bool(wanted.num_rows)}"
+        return connection.sql(query).to_arrow_table()

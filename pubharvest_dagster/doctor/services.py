@@ -32,6 +32,10 @@ KNOWN_PMID = 13054692
 KNOWN_PMCID = "PMC1182327"
 LARGE_QUERY = "nature[ta] AND 2000:2005[dp]"
 _KNOWN_QUERY = "crick fh[au] AND 1953[dp]"
+KNOWN_DOI = "10.1038/171737a0"
+# A paper by Jennifer A Doudna, since records have forenames only from 2002 on.
+NAMED_PMID = 22745249
+KNOWN_ORCID = "0000-0001-5027-4446"  # the example in PubMed's guide
 _UNUSED_PMID = 99_999_999
 _NONSENSE = "zqxwvkjz"
 _MAX_HITS = 50_000
@@ -116,6 +120,24 @@ def _dead_arm(pubmed: PubMed) -> str:
     return "an unknown name among alternatives changes nothing"
 
 
+def _full_names(pubmed: PubMed) -> str:
+    for term in ("doudna, jennifer[fau]", '"doudna, jennifer a"[fau]'):
+        if NAMED_PMID not in pubmed.search(term, _MAX_HITS).pmids:
+            raise CheckWarning(f"`{term}` does not find PMID {NAMED_PMID}, so common names will take more requests.")
+    guess = f'"{_NONSENSE}, doudna"[fau]'
+    if pubmed.search(guess, _MAX_HITS).total:
+        raise CheckWarning(f"`{guess}` finds records, so guesses at a name will take more requests.")
+    return "[fau] finds a forename, and nothing for a quoted name that nobody has"
+
+
+def _identifiers(pubmed: PubMed) -> str:
+    if KNOWN_PMID not in pubmed.search(f'"{KNOWN_DOI}"[doi]', _MAX_HITS).pmids:
+        raise CheckWarning(f"[doi] does not find {KNOWN_DOI}. Give known papers by their PMIDs.")
+    if not pubmed.search(f"{KNOWN_ORCID}[auid]", _MAX_HITS).total:
+        raise CheckWarning(f"[auid] does not find {KNOWN_ORCID}. Give each person's further names in `other_names`.")
+    return "[doi] finds a paper, and [auid] an ORCID iD"
+
+
 def _rejection(pubmed: PubMed) -> str:
     """PubMed refuses more than 256 wildcards."""
     try:
@@ -134,6 +156,8 @@ _ASSUMPTIONS = {
     "Unknown words": _unknown_parts,
     "Alternatives": _dead_arm,
     "Refusals": _rejection,
+    "Full names": _full_names,
+    "DOIs and ORCID iDs": _identifiers,
 }
 
 

@@ -39,6 +39,13 @@ class FetchPool:
         if not waiting.awaited:
             yield found
 
+    def note_delivered(self, pmids: Iterable[int]) -> None:
+        """For records that came another way."""
+        self._delivered.update(pmids)
+
+    def is_asked_for(self, pmid: int) -> bool:
+        return pmid in self._delivered or pmid in self._waiters
+
     def take(self, size: int) -> list[int]:
         return [self.unsent.popleft() for _ in range(min(size, len(self.unsent)))]
 
@@ -67,4 +74,4 @@ def _outcome(waiting: _Waiting) -> Found | Failed:
     text = f"PubMed found {counted(len(missing), 'record')} that it did not deliver: {some_of(missing, _MOST_MISSING)}."
     if len(missing) > _MOST_MISSING or len(missing) == len(found.pmids) > 1:
         return Failed(found.search_id, text, is_transient=True)
-    return found._replace(warnings=(*found.warnings, f"{text} A refresh asks again."))
+    return found._replace(undelivered=missing, warnings=(*found.warnings, f"{text} A refresh asks again."))

@@ -11,23 +11,25 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pubharvest_core.attribution.searches import NameSearch
 from pubharvest_core.errors import QueryError
-from pubharvest_core.eutils_replies import RejectedError, ServiceError, TransientError
+from pubharvest_core.eutils_replies import RejectedError, SearchReply, ServiceError, TransientError
 from pubharvest_core.query.parser import check_balance
+from pubharvest_core.records.model import Record
 from pubharvest_dagster.harvest.fetch_pool import FetchPool
+from pubharvest_dagster.harvest.pubmed_names import judge_in_pubmed, sift
 from pubharvest_dagster.harvest.revisions import (
     due_by_age_or_status,
     revision_groups,
     revision_term,
     with_oldest_record,
 )
-from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Unfetched, Wanted, too_many_hits
+from pubharvest_dagster.harvest.source import Answer, Failed, Found, NameWork, Records, Unfetched, Wanted, too_many_hits
 from pubharvest_dagster.io.arrow import records_to_arrow
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.garbage import rare_garbage_collection
 from pubharvest_dagster.io.progress import Progress
 from pubharvest_dagster.ncbi.eutils import FETCH_BATCH, Delivery, PubMed, fetch_in_batches
-from pubharvest_dagster.study.database.results import Extent
 from pubharvest_dagster.study.settings import Settings
 
 SOURCE_NAME = "PubMed"
@@ -41,8 +43,6 @@ _HEARTBEAT_SECONDS = 0.2
 
 
 class PubMedSource:
-    extent = Extent.WHOLE
-
     def __init__(self, settings: Settings, progress: Progress) -> None:
         self._settings, self._progress = settings, progress
 
@@ -50,6 +50,9 @@ class PubMedSource:
         for delivery in fetch_in_batches(self._settings, pmids):
             yield Records(_as_table(delivery))
             yield from (Unfetched(pmid, str(error)) for pmid, error in delivery.unanswered.items())
+
+    def search_names(self, work: NameWork) -> Generator[Answer]:
+        yield from judge_in_pubmed(work, self._settings.max_hits)
 
     def search(self, wanted: Sequence[Wanted], stored: pa.Table) -> Generator[Answer]:
         own = stored.filter(pc.field("source_file") == SOURCE_NAME)
@@ -64,7 +67,7 @@ class PubMedSource:
             revised, unverified = self._find_revised(pubmed, searchers, dated)
             if any(search.current_at for search in dated):
                 revised |= due_by_age_or_status(own, utc_now())
-            yield from _Pipeline(pubmed, self._settings.max_hits, at_hand - revised, unverified).run(
+            yield from _Pipeline(pubmed, self._settings.max_hits, at_hand, revised, unverified).run(
                 deque(wanted), searchers, fetchers
             )
 
@@ -91,8 +94,11 @@ class PubMedSource:
 
 
 class _Pipeline:
-    def __init__(self, pubmed: PubMed, max_hits: int, at_hand: set[int], unverified: set[str]) -> None:
-        self._pubmed, self._max_hits, self._at_hand, self._unverified = pubmed, max_hits, at_hand, unverified
+    def __init__(
+        self, pubmed: PubMed, max_hits: int, at_hand: set[int], revised: set[int], unverified: set[str]
+    ) -> None:
+        self._pubmed, self._max_hits, self._unverified = pubmed, max_hits, unverified
+        self._stored, self._revised, self._at_hand = at_hand, revised, at_hand - revised
         self._pool = FetchPool()
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._searching = self._fetching = 0
@@ -133,28 +139,46 @@ class _Pipeline:
                     pmids if search_id in self._unverified else [pmid for pmid in pmids if pmid not in self._at_hand]
                 )
                 yield from self._pool.add(result, needed)
+            case (Found() as found, dict() as records):
+                new = Delivery({pmid: one for pmid, one in records.items() if not self._pool.is_asked_for(pmid)})
+                self._pool.note_delivered(new.records)
+                yield Records(_as_table(new))
+                yield from self._answers(found)
             case (pmids, delivery, table):
                 self._fetching -= 1
                 yield Records(table)
                 yield from self._pool.settle(pmids, delivery)
 
-    def _search(self, wanted: Wanted) -> Found | Failed:
+    def _search(self, wanted: Wanted) -> Found | Failed | tuple[Found, dict[int, Record]]:
         try:
             check_balance(wanted.query)
-            reply = self._pubmed.search(wanted.term, wanted.limit(self._max_hits))
+            reply = self._pubmed.search(wanted.term, wanted.max_hits or self._max_hits)
+            if wanted.name and reply.pmids:
+                return self._sifted(wanted, wanted.name, reply)
         except QueryError as error:
             return Failed(wanted.search_id, str(error), is_transient=False)
         except RejectedError as error:
             return Failed(wanted.search_id, f"PubMed rejected the query: {error}", is_transient=False)
         except TransientError as error:
             return Failed(wanted.search_id, f"PubMed failed to answer the search: {error}", is_transient=True)
-        if reply.total > wanted.limit(self._max_hits):
+        if reply.total > (wanted.max_hits or self._max_hits):
             reason = too_many_hits(reply.total, self._max_hits, reply.warnings)
             return Failed(wanted.search_id, reason, is_transient=False, too_many=reply.total)
         if wanted.is_generated:
             # Whatever else PubMed may have found has to get past attribution.
             return Found(wanted.search_id, reply.pmids, reply.translation)
         return Found(wanted.search_id, reply.pmids, reply.translation, reply.warnings, reply.widened)
+
+    def _sifted(self, wanted: Wanted, name: NameSearch, reply: SearchReply) -> tuple[Found, dict[int, Record]]:
+        """Also returns the records that sifting has fetched."""
+        is_verified = wanted.search_id not in self._unverified
+        ruled_out = set(wanted.ruled_out).intersection(reply.pmids) - self._revised if is_verified else set()
+        sifted = sift(
+            self._pubmed, name, [pmid for pmid in reply.pmids if pmid not in self._stored and pmid not in ruled_out]
+        )
+        ruled_out |= sifted.ruled_out
+        kept = [pmid for pmid in reply.pmids if pmid not in ruled_out]
+        return Found(wanted.search_id, kept, reply.translation, ruled_out=sorted(ruled_out)), sifted.records
 
     def _fetch(self, pmids: list[int]) -> tuple[list[int], Delivery, pa.Table]:
         delivery = self._pubmed.fetch(pmids)

@@ -9,14 +9,16 @@ from contextlib import AbstractContextManager, closing
 
 from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.harvest.batch import Batch, OnCommit
+from pubharvest_dagster.harvest.known_papers import fetch_known_papers
 from pubharvest_dagster.harvest.mirror_source import MirrorSource
-from pubharvest_dagster.harvest.narrowing import fetch_known_papers, narrow
+from pubharvest_dagster.harvest.plain_names import sought_people
 from pubharvest_dagster.harvest.pubmed_source import PubMedSource
 from pubharvest_dagster.harvest.selection import Selection
-from pubharvest_dagster.harvest.source import Answer, Failed, Found, Records, Source, Unfetched, Wanted
+from pubharvest_dagster.harvest.source import Answer, Failed, Found, NameWork, Records, Source, Unfetched, Wanted
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.files import exclusive
 from pubharvest_dagster.io.progress import Progress
+from pubharvest_dagster.io.workers import Pool
 from pubharvest_dagster.mirror.search.roster import EarlierHits
 from pubharvest_dagster.study.database.results import (
     store_absences,
@@ -25,7 +27,6 @@ from pubharvest_dagster.study.database.results import (
     store_unfetched,
     stored_hits,
     stored_records,
-    wanted_extent,
 )
 from pubharvest_dagster.study.database.rows import store_sql
 from pubharvest_dagster.study.database.states import PersonState, person_states
@@ -36,14 +37,15 @@ from pubharvest_dagster.study.folder import Study
 log = logging.getLogger(__name__)
 
 _TASK = "Harvesting people"
+_ALL_CORES = Pool()
+# Starting workers takes as long as this many names do.
+_WORTH_WORKERS = 20
 
 
 def source_of(study: Study, store: Store, progress: Progress) -> Source:
     if study.settings.source != "mirror":
         return PubMedSource(study.settings, progress)
-    with store.get_read_connection() as connection:
-        extent = wanted_extent(connection, is_slim=study.settings.slim)
-    return MirrorSource(study.mirror_folder, study.settings.max_hits, extent, progress)
+    return MirrorSource(study.mirror_folder, study.settings.max_hits, progress, is_slim=study.settings.slim)
 
 
 def harvest_turn(study: Study) -> AbstractContextManager[None]:
@@ -52,32 +54,43 @@ def harvest_turn(study: Study) -> AbstractContextManager[None]:
 
 
 def harvest(
-    study: Study, store: Store, source: Source, selection: Selection, progress: Progress, on_commit: OnCommit
+    study: Study,
+    store: Store,
+    source: Source,
+    selection: Selection,
+    progress: Progress,
+    on_commit: OnCommit,
+    pool: Pool = _ALL_CORES,
 ) -> None:
     with harvest_turn(study):
         with store.get_read_connection() as connection:
             due = [person for person in selection.among(person_states(connection)) if selection.is_due(person)]
+            # A known paper, or a record that could not be copied, may be there by now.
+            query = "SELECT setnb FROM credits ANTI JOIN verdicts USING (setnb) WHERE error IS NOT NULL"
+            unjudged = {setnb for (setnb,) in connection.execute(query).fetchall()}
         if not due:
             return
         log.info("Harvesting %d people from %s.", len(due), study.settings.source)
         progress(_TASK, 0, len(due))
-        _fetch_included(store, source, due, refresh=selection.refresh_before is not None)
-        people = [person for person in due if selection.needs_search(person)]
-        batch = Batch(store, people, lambda done: progress(_TASK, done, len(people)), on_commit)
+        _fetch_included(study, store, source, due, refresh=selection.refresh_before is not None)
+        people = [person for person in due if selection.needs_search(person) or person.setnb in unjudged]
+        batch = Batch(store, study.source_mirror, people, lambda done: progress(_TASK, done, len(people)), on_commit)
         try:
-            _search(store, source, people, batch)
+            _search(study, store, source, people, batch, pool)
         finally:
             batch.commit()
 
 
-def _search(store: Store, source: Source, people: Sequence[PersonState], batch: Batch) -> None:
+def _search(
+    study: Study, store: Store, source: Source, people: Sequence[PersonState], batch: Batch, pool: Pool
+) -> None:
     if not people:
         return
 
     def answers(wanted: Sequence[Wanted]) -> Generator[Answer]:
         if wanted:
             with store.get_read_connection() as connection:
-                stored = stored_records(connection, source.extent)
+                stored = stored_records(connection, is_slim=study.settings.is_slim)
             yield from source.search(wanted, stored)
 
     def look_up(wanted: Sequence[Wanted]) -> dict[str, Found | Failed]:
@@ -91,33 +104,32 @@ def _search(store: Store, source: Source, people: Sequence[PersonState], batch: 
         batch.commit()
         return outcomes
 
-    wanted = _wanted(store, people)
-    for failure in fetch_known_papers(store, people, look_up):
-        batch.add(failure)
-        del wanted[failure.search_id]
-    plain_names, crowded = {who.search_id: who.setnb for who in people if not who.has_query}, []
-    with closing(answers(list(wanted.values()))) as stream:
-        for answer in stream:
-            if isinstance(answer, Failed) and answer.too_many and answer.search_id in plain_names:
-                crowded.append((plain_names[answer.search_id], wanted[answer.search_id], answer.too_many))
-            else:
+    def take(stream: Generator[Answer]) -> None:
+        with closing(stream):
+            for answer in stream:
                 batch.add(answer)
-    if crowded:
+
+    failures = fetch_known_papers(store, people, look_up, in_mirror=bool(study.source_mirror))
+    failed = {failure.search_id: failure for failure in failures}
+    take(failure for failure in failed.values())
+    people = [person for person in people if person.search_id not in failed]
+    take(answers(list(_wanted(store, [person for person in people if person.has_query]).values())))
+    if setnbs := [person.setnb for person in people if not person.has_query]:
         batch.commit()
-        for outcome in narrow(store, crowded, look_up):
-            batch.add(outcome)
+        with store.get_read_connection() as connection:
+            sought, unsought = sought_people(connection, setnbs)
+        take(found for found in unsought)
+        with pool.open(is_little=len(sought) < _WORTH_WORKERS) as workers:
+            take(source.search_names(NameWork(sought, store, look_up, workers)))
 
 
 def _wanted(store: Store, people: Sequence[PersonState]) -> dict[str, Wanted]:
-    # The hits of a narrowed search are not all that its term finds.
-    states = {who.search_id: who.source_state for who in people if who.source_state and not who.is_narrowed}
+    states = {who.search_id: who.source_state for who in people if who.source_state}
     with store.get_read_connection() as connection:
         hits = stored_hits(connection, list(states))
     earlier = {search_id: EarlierHits(state, hits[search_id]) for search_id, state in states.items()}
     return {
-        who.search_id: Wanted(
-            who.search_id, who.query, who.term, who.current_at, earlier.get(who.search_id), not who.has_query
-        )
+        who.search_id: Wanted(who.search_id, who.query, who.term, who.current_at, earlier.get(who.search_id))
         for who in people
     }
 
@@ -132,7 +144,7 @@ def mark_unrefreshed(store: Store, selection: Selection, reason: str) -> list[Pe
         return person_states(connection, (person.setnb for person in people))
 
 
-def _fetch_included(store: Store, source: Source, people: Sequence[PersonState], refresh: bool) -> None:
+def _fetch_included(study: Study, store: Store, source: Source, people: Sequence[PersonState], refresh: bool) -> None:
     """Fetch the records that decisions include, which no search need find. A request that fails concerns only the
     people whose decisions include that record."""
     setnbs = {person.setnb for person in people}
@@ -153,4 +165,4 @@ def _fetch_included(store: Store, source: Source, people: Sequence[PersonState],
             store_records(connection, table)
         store_absences(connection, absent)
         store_unfetched(connection, failures)
-        update_credit(connection)
+        update_credit(connection, study.source_mirror)

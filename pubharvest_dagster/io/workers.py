@@ -4,8 +4,8 @@ import importlib
 import logging
 import multiprocessing
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import NamedTuple, Protocol, TypeVar
@@ -16,6 +16,9 @@ from pubharvest_dagster.io.lifeline import start_worker
 log = logging.getLogger(__name__)
 
 _CONNECT_SECONDS = 10
+_ATTEMPTS = 3
+# By name, since the second is of Dask, which is an extra.
+_DEATHS = (BrokenProcessPool.__name__, "KilledWorker")
 _MOST_PROCESSES = 61  # Windows allows no more
 
 Job = TypeVar("Job")
@@ -31,6 +34,49 @@ class Workers(NamedTuple):
     submit: _Submit
     # How many jobs to have under way. It is asked again and again, since a cluster may grow.
     capacity: Callable[[], int]
+
+
+class Pool(NamedTuple):
+    """Where the user wants jobs to run. With neither, all cores are used if there is enough to do."""
+
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def open(self, *, is_little: bool) -> AbstractContextManager[Workers]:
+        if self.scheduler:
+            return dask_workers(self.scheduler)
+        return local_workers(self.workers or (1 if is_little else all_cores()))
+
+
+def results_of(
+    workers: Workers, function: Callable[[Job], Result], jobs: Iterable[Job]
+) -> Iterator[tuple[Job, Result | None]]:
+    """Each job with its result, as it finishes. A job whose process dies is tried again, and in the end gives None."""
+    waiting = ((job, 1) for job in jobs)
+    running: dict[Future[Result], tuple[Job, int]] = {}
+    lost: list[tuple[Job, int]] = []
+    while True:
+        # One death breaks all the jobs under way, so those are tried again singly, and only the cause fails again.
+        if lost and not running:
+            job, attempt = lost.pop()
+            running[workers.submit(function, job)] = job, attempt
+        while (
+            not lost
+            and len(running) < workers.capacity()
+            and all(n == 1 for _, n in running.values())
+            and (entry := next(waiting, None))
+        ):
+            running[workers.submit(function, entry[0])] = entry
+        if not running:
+            return
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            job, attempt = running.pop(future)
+            if not (future.cancelled() or type(future.exception()).__name__ in _DEATHS):
+                yield job, future.result()
+            elif attempt < _ATTEMPTS:
+                lost.append((job, attempt + 1))
+            else:
+                yield job, None
 
 
 def all_cores() -> int:

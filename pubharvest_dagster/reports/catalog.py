@@ -94,7 +94,7 @@ COVERAGE = Table(
         Column("doubtful", int, "Hits whose verdict may well be wrong, by the [evidence](namesakes.md)."),
         Column("count_low", int, "The low end of the likely range for the person's true count."),
         Column("count_high", int, "The high end of that range, leaving aside missed papers."),
-        Column("narrowed_from", int, "The hits of the plain name, if they were so many that the search was narrowed."),
+        Column("narrowed_from", int, "The hits of a plain name, if they are more than `max_hits`."),
     ),
     ("setnb",),
 )
@@ -202,7 +202,7 @@ def study_reports(settings: Settings) -> tuple[Report, ...]:
         Report(PUBLICATIONS, ("publications", "authors", "grants")),
         Report(MESH, ("mesh_headings",), {"fold_headings": settings.fold_headings}),
         Report(GRANTS, ("grants",)),
-        Report(COVERAGE, ("publications",), fragments=coverage),
+        Report(COVERAGE, ("publications",), {"max_hits": settings.max_hits}, coverage),
         Report(REVIEW, ("publications",), {"flags_by_doubt": list(map(str, Flag))}),
         Report(SUGGESTIONS, ("publications",)),
         Report(ROSTER, ("publications",), widen=partial(add_covariates, merged_with=panel_columns)),
@@ -282,4 +282,6 @@ def _citation_sums_sql() -> str:
 
 
 def _verdict_sql(verdict: Verdict) -> str:
-    return f"if(person_states.harvested_at IS NULL, NULL, count(*) FILTER (verdict = '{verdict}')) AS {verdict}"
+    unlisted = " + coalesce(any_value(unlisted), 0)" if verdict == Verdict.NAMESAKE else ""
+    count = f"count(*) FILTER (verdict = '{verdict}'){unlisted}"
+    return f"if(person_states.harvested_at IS NULL, NULL, {count}) AS {verdict}"

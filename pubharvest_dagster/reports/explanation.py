@@ -1,22 +1,21 @@
 """One person's count, explained hit by hit."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from pubharvest_core.attribution.results import Attribution, Hit
 from pubharvest_core.counting.positions import PositionType
 from pubharvest_core.counting.verdicts import VERDICT_MEANINGS, Verdict
 from pubharvest_core.counting.weights import Match
 from pubharvest_core.errors import InputError
 from pubharvest_core.prose import quoted, some_of
-from pubharvest_dagster.credit.subjects import stored_attribution
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.reports.catalog import report_sql
+from pubharvest_dagster.reports.evidence import about_author, about_groups, evidence_of
 from pubharvest_dagster.study.database.states import PersonState, person_states
 from pubharvest_dagster.study.database.weights import weight_of_paper
 
-_TITLE_WIDTH = 50
+_TITLE_WIDTH, _EVIDENCE_WIDTH = 50, 70
 _MOST_AUTHORS = 40
-_MOST_GROUPS = 8
 _MATCHES = {
     Match.ISSN: "ISSN",
     Match.ABBREVIATION: "abbreviation",
@@ -53,30 +52,28 @@ class _ExplainedHit(NamedTuple):
     probability: float | None
 
 
-def explain(connection: Connection, setnb: str, pmid: int | None) -> Explanation:
+def explain(connection: Connection, setnb: str, pmid: int | None, mirror: Path | None = None) -> Explanation:
     people = person_states(connection, [setnb], with_counts=True)
     if not people:
         raise InputError(f"The setnb {setnb} is not on the roster. Give the id as the people file has it.")
     facts = _about_person(connection, people[0])
     hits = list(map(_ExplainedHit._make, connection.execute(report_sql("explain_hits"), {"setnb": setnb}).fetchall()))
-    attribution = stored_attribution(connection, setnb)
-    attributed = attribution.hits if attribution else {}
     if pmid is not None:
         chosen = next((hit for hit in hits if hit.pmid == pmid), None)
-        about_hit = _about_hit(chosen, people[0])
-        if attribution and pmid in attributed:
-            about_hit += _about_author(attribution, pmid)
+        author = about_author(connection, setnb, pmid, mirror, is_listed=chosen is not None)
+        about_hit = [*_about_hit(chosen, people[0]), *author] if chosen or not author else author
         if chosen and chosen.verdict == Verdict.COUNTED:
             about_hit += _about_weight(connection, chosen)
         return Explanation([*facts, ("PMID", str(pmid)), *about_hit], [], [])
+    evidence = evidence_of(connection, setnb)
     rows = [
         (
             *(hit.pmid, hit.year, _verdict(hit), _position(hit), _bin(hit), _remarks(hit)),
-            *(_shortened(hit.title or ""), _evidence(attributed.get(hit.pmid))),
+            *(_shortened(hit.title or ""), _shortened(evidence.get(hit.pmid, ""), _EVIDENCE_WIDTH)),
         )
         for hit in hits
     ]
-    facts += _about_groups(attribution) if attribution else []
+    facts += about_groups(connection, setnb)
     query = f"SELECT * EXCLUDE (setnb) FROM ({report_sql('suggestions')}) WHERE setnb = $setnb"
     return Explanation(facts, rows, connection.execute(query, {"setnb": setnb}).fetchall())
 
@@ -120,36 +117,6 @@ def _about_hit(hit: _ExplainedHit | None, person: PersonState) -> list[tuple[str
     return [(label, text) for label, text in facts if text]
 
 
-def _about_author(attribution: Attribution, pmid: int) -> list[tuple[str, str]]:
-    hit = attribution.hits[pmid]
-    return [
-        ("Forename", hit.author.fore_name or hit.author.initials or "none"),
-        ("Affiliation", hit.affiliation or "none on the record"),
-        ("Probability", f"{hit.probability:.3f} that this author is the person"),
-        *(("Reason", reason) for reason in attribution.reasons(pmid)[1:]),
-    ]
-
-
-def _about_groups(attribution: Attribution) -> list[tuple[str, str]]:
-    groups = attribution.groups()
-    shown = sorted(groups, key=lambda group: (not group.is_credited, -len(group.pmids)))[:_MOST_GROUPS]
-    facts = [
-        (
-            "Group",
-            f"probability {group.probability:.2f}; {group.description}; "
-            f"with {some_of(group.coauthors[:3]) or 'no co-author'}; such as PMID {group.pmids[-1]}",
-        )
-        for group in shown
-    ]
-    rest = len(groups) - len(shown)
-    return [*facts, ("Group", f"and {rest:,} more, which reports/index.html shows")] if rest else facts
-
-
-def _evidence(hit: Hit | None) -> str:
-    parts = (f"{hit.probability:.2f}", hit.author.fore_name, _shortened(hit.affiliation)) if hit else ()
-    return ", ".join(filter(None, parts))
-
-
 def _about_weight(connection: Connection, hit: _ExplainedHit) -> list[tuple[str, str]]:
     if not connection.execute("FROM journal_weights LIMIT 1").fetchall():
         return []
@@ -185,5 +152,5 @@ def _remarks(hit: _ExplainedHit) -> str:
     return f"{hit.similar_author + ': ' if hit.similar_author else ''}{'; '.join(hit.remarks)}"
 
 
-def _shortened(title: str) -> str:
-    return title if len(title) <= _TITLE_WIDTH else f"{title[: _TITLE_WIDTH - 1]}…"
+def _shortened(text: str, width: int = _TITLE_WIDTH) -> str:
+    return text if len(text) <= width else f"{text[: width - 1]}…"

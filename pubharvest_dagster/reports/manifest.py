@@ -6,7 +6,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from pubharvest_core.counting.verdicts import RULES_VERSION
-from pubharvest_dagster.credit.subjects import kept_model_version
+from pubharvest_dagster.credit.earlier_model import model_version
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.io.files import sha256_of
@@ -43,7 +43,7 @@ def write_manifest(connection: Connection, settings: Settings, folder: Path) -> 
     manifest = {
         "version": version("pubharvest"),
         "rules_version": RULES_VERSION,
-        "attribution_model": kept_model_version(connection),
+        "attribution_model": model_version(connection),
         "recount": fact(connection, "recount"),
         "written_at": f"{utc_now():%Y-%m-%dT%H:%M:%SZ}",
         "settings": settings.model_dump(include=_PUBLISHED_SETTINGS),

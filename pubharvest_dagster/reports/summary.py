@@ -26,7 +26,8 @@ def summary_lines(connection: Connection) -> list[str]:
     lines = [f"Credited: {counted(verdicts.get(Verdict.COUNTED, 0), 'publication')}"]
     if flagged := [f"{flags[flag]:,} {text}" for flag, text in _FLAGS.items() if flag in flags]:
         lines.append(f"Among them: {'; '.join(flagged)}. review.csv lists them.")
-    if namesakes := verdicts.get(Verdict.NAMESAKE):
+    [(unlisted,)] = connection.execute("SELECT coalesce(sum(unlisted), 0) FROM credits").fetchall()
+    if namesakes := verdicts.get(Verdict.NAMESAKE, 0) + unlisted:
         lines.append(f"Left out as namesakes': {counted(namesakes, 'hit')}. review.csv asks about the doubtful ones.")
     if repeats := [counted(verdicts[verdict], noun) for verdict, noun in _REPEATS.items() if verdict in verdicts]:
         lines.append(f"Not counted, being no new paper: {', '.join(repeats)}.")

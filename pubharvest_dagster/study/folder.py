@@ -43,6 +43,11 @@ class Study:
         return (self.folder / FICTION_NOTICE_FILE).exists()
 
     @property
+    def source_mirror(self) -> Path | None:
+        """The mirror's folder, if the study is harvested from it."""
+        return self.mirror_folder if self.settings.source == "mirror" else None
+
+    @property
     def mirror_folder(self) -> Path:
         return self.resolve(self.settings.mirror)
 

@@ -1,13 +1,13 @@
 """A study keeps the model that it began with, so the code must go on giving that model's probabilities."""
 
 import pytest
+from pubharvest_core.attribution.evidence import paper_of
+from pubharvest_core.attribution.model import Model
+from pubharvest_core.attribution.results import Attribution
 
 from benchmarks.attribution import PROFILE, invented_block
 from pubharvest_core.attribution import links
-from pubharvest_core.attribution.evidence import paper_of
-from pubharvest_core.attribution.model import Model
 from pubharvest_core.attribution.rarity import Rarities
-from pubharvest_core.attribution.results import Attribution
 from pubharvest_core.inputs.model import Decision
 
 # The weights of model 33249966, which release 1.1 shipped. The expected values below are that release's.

@@ -1,7 +1,7 @@
 import pytest
-
 from pubharvest_core.attribution.evidence import paper_of
 from pubharvest_core.attribution.results import Attribution
+
 from pubharvest_core.inputs.model import Evidence, Profile
 from pubharvest_core.names.reading import parse_name
 from pubharvest_core.records.reader import parse_records

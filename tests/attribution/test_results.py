@@ -4,11 +4,11 @@ import sys
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pubharvest_core.attribution.evidence import paper_of
+from pubharvest_core.attribution.results import Attribution
 
 from benchmarks.attribution import PROFILE, invented_block
 from pubharvest_core.attribution import links
-from pubharvest_core.attribution.evidence import paper_of
-from pubharvest_core.attribution.results import Attribution
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.model import Decision, Evidence, Profile
 from pubharvest_core.names.reading import Name, parse_name

@@ -1,6 +1,6 @@
 import pytest
-
 from pubharvest_core.attribution.results import Attribution
+
 from pubharvest_core.attribution.searches import name_query, narrowings, variants
 from pubharvest_core.inputs.model import Evidence, Profile
 from pubharvest_core.names.reading import Name, parse_name

@@ -3,8 +3,8 @@
 import json
 
 import pytest
-
 from pubharvest_core.attribution.model import MODEL
+
 from pubharvest_dagster.credit import subjects as evidence
 from pubharvest_dagster.credit import verdicts as credit
 from pubharvest_dagster.study.database.store import writing

@@ -5,14 +5,14 @@ import pytest
 
 from pubharvest_dagster.doctor import machine
 from pubharvest_dagster.doctor.diagnosis import Diagnosis, Health
-from pubharvest_dagster.doctor.services import KNOWN_PMCID, KNOWN_PMID, LARGE_QUERY
+from pubharvest_dagster.doctor.services import KNOWN_DOI, KNOWN_ORCID, KNOWN_PMCID, KNOWN_PMID, LARGE_QUERY, NAMED_PMID
 from tests.support import commands
 from tests.support.eutils_server import API_KEY, BLOCKS, Response
 from tests.support.file_server import serving_files
 from tests.support.icite_server import serving_icite
 from tests.support.jats import jats
 from tests.support.pmc_routes import PmcRoutes
-from tests.support.records import article, write_articles
+from tests.support.records import article, author, doi, write_articles
 from tests.support.studies import TestStudy, person
 
 real_package_check = machine._packages
@@ -31,7 +31,9 @@ def study(tmp_path):
 @pytest.fixture
 def ncbi(eutils, tmp_path, monkeypatch):
     """Every service, holding what `doctor` asks about."""
-    eutils.add(article(KNOWN_PMID, ["Watson JD", "Crick FH"], year=1953, journal="Nature", title="Nucleic acids."))
+    details = {"year": 1953, "journal": "Nature", "title": "Nucleic acids.", "ids": doi(KNOWN_DOI)}
+    eutils.add(article(KNOWN_PMID, ["Watson JD", "Crick FH"], **details))
+    eutils.add(article(NAMED_PMID, [author("Doudna JA", "Jennifer A"), author("Ames A", orcid=KNOWN_ORCID)]))
     eutils.known_hits, eutils.not_indexed = {LARGE_QUERY: range(1, 15_001)}, {"zqxwvkjz"}
     pmc = PmcRoutes(eutils)
     pmc.add(KNOWN_PMCID, jats(1182327), version=2)
@@ -130,3 +132,10 @@ def test_a_line_holds_no_key_password_or_user_name(eutils):
     text = f"{Path.home() / 'study'} at https://ann:p@ss@example.org/x,\nkey {API_KEY}"
     expected = f"FAILED   S: {Path('~', 'study')} at https://example.org/x, key [API key]"
     assert Diagnosis("S", Health.FAILED, text).line() == expected
+
+
+def test_it_warns_where_forenames_or_orcid_ids_cannot_be_searched_for(study, ncbi):
+    ncbi.remove(NAMED_PMID)
+    warned = " ".join(study.run("doctor").stdout.split())
+    assert "`doudna, jennifer[fau]` does not find" in warned
+    assert f"[auid] does not find {KNOWN_ORCID}" in warned

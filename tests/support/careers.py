@@ -1,6 +1,7 @@
 """Invented careers under one name, for tests of attribution."""
 
 from pubharvest_core.attribution.evidence import Paper
+
 from pubharvest_core.records.model import Contributor
 from tests.support.records import article, author, doi
 from tests.support.studies import TestStudy

@@ -252,6 +252,10 @@ class EutilsServer:
         if tree.tag and not field_name(tree.tag):
             remarks.append(("FieldNotFound", tree.tag))
             tree = replace(tree, tag=None)
+        if tree.tag == "fau" and not tree.quoted and " " in tree.text and not self._hits(format_query(tree)):
+            # A tagged phrase that PubMed does not know is broken into words, and the tag stays on the last.
+            remarks.append(("PhraseNotFound", tree.text))
+            return Term(tree.text.split()[-1], "au")
         unknown = [word for word in tree.text.split() if word.lower() in self.not_indexed]
         if not unknown:
             return tree

@@ -1,1 +1,6 @@
-SELECT setnb, '' FROM person_states ANTI JOIN verdicts USING (setnb) WHERE harvested_at IS NOT NULL ORDER BY roster_row
+SELECT setnb, ''
+FROM person_states
+JOIN credits USING (setnb)
+ANTI JOIN verdicts USING (setnb)
+WHERE harvested_at IS NOT NULL AND coalesce(unlisted, 0) = 0
+ORDER BY roster_row

@@ -1,10 +1,8 @@
-"""The study's DuckDB database, which stores what each search returned and derives the counts from that.
+"""The study's DuckDB database, which stores what each search returned, and the verdicts that follow from it.
 
-Two things come in: the input files (`inputs`, `weights`) and a source's answers (`results`). Each transaction that
-stores either ends in `credit`, which judges again the hits of the people whom it concerns, so the database never shows
-a count that is out of date. `evidence` gives it what attribution needs, and keeps the study's model.
+`results` stores a source's answers, and `weights` the journal weights. The rules are in the package `credit`.
 `states` says who is harvested, and `freshness` whether the files or reports are ahead.
 
 `tables` declares what is stored, and `classic_tables` the views that users query. `store` opens the file. It first
-runs any `migrations` that the file lacks, and a `recount` if a release has corrected a rule.
+runs any `migrations` that the file lacks.
 """

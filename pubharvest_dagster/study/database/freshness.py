@@ -15,6 +15,11 @@ def follows_rules(connection: Connection) -> bool:
     return bool(fact(connection, "rules_version") == RULES_VERSION)
 
 
+def earlier_model(connection: Connection) -> str | None:
+    """The version of the attribution model of an earlier release, if the study keeps any of its probabilities."""
+    return fact(connection, "earlier_model") if connection.execute("FROM kept_hits LIMIT 1").fetchall() else None
+
+
 def holds_inputs(connection: Connection, files: InputFiles) -> bool:
     return bool(fact(connection, "inputs_digest") == files.digest)
 
@@ -40,7 +45,7 @@ def store_state(connection: Connection) -> str:
     """Changes with every search, failure and edit of the inputs."""
     latest = search_state(connection)
     unfetched = connection.execute("SELECT pmid FROM unfetched_records ORDER BY pmid").fetchall()
-    model = connection.execute("SELECT version FROM attribution_model").fetchall()
+    model = earlier_model(connection)
     return digest(fact(connection, "inputs_digest"), fact(connection, "rules_version"), latest, unfetched, model)
 
 

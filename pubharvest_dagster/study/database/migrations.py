@@ -35,4 +35,5 @@ MIGRATIONS = [
     _sql_step(5, "making room for the roster's further columns, and for citations"),
     _sql_step(6, "making room for attribution by evidence"),
     _sql_step(7, "listing the records that each record cites"),
+    _sql_step(8, "keeping the probabilities of the study's model, and making room for careers"),
 ]

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
-from enum import Enum
 
 import numpy as np
 import pyarrow as pa
@@ -12,28 +11,22 @@ from pubharvest_dagster.io.arrays import Numbers
 from pubharvest_dagster.io.arrow import to_arrow
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.study.database.rows import insert_rows, pmid_table, registered, store_sql
-from pubharvest_dagster.study.database.tables import HITS, SEARCHES, UNFETCHED_RECORDS, Search, UnfetchedRecord
+from pubharvest_dagster.study.database.tables import (
+    CAREERS,
+    HITS,
+    SEARCHES,
+    UNFETCHED_RECORDS,
+    Search,
+    StoredCareers,
+    UnfetchedRecord,
+)
 
 
-class Extent(Enum):
-    """How much of a record is stored. The value is a column that is null only where less is."""
-
-    BRIEF = "pmid"  # what counting reads
-    EVIDENCE = "keywords"  # and what attribution reads
-    WHOLE = "grants_complete"
-
-
-def wanted_extent(connection: Connection, *, is_slim: bool) -> Extent:
-    if not is_slim:
-        return Extent.WHOLE
-    needs_evidence = connection.execute("FROM roster WHERE attribution = 'evidence' LIMIT 1").fetchall()
-    return Extent.EVIDENCE if needs_evidence else Extent.BRIEF
-
-
-def stored_records(connection: Connection, least: Extent) -> pa.Table:
-    """What tells each stored record from another copy."""
+def stored_records(connection: Connection, *, is_slim: bool) -> pa.Table:
+    """What tells each stored record from another copy. One that has less than the study wants counts as not stored."""
     columns = "pmid, version, source_file, loaded_at, status, publication_status"
-    return connection.sql(f"SELECT {columns} FROM records WHERE {least.value} IS NOT NULL").to_arrow_table()
+    wanted = "history" if is_slim else "abstracts"
+    return connection.sql(f"SELECT {columns} FROM records WHERE {wanted} IS NOT NULL").to_arrow_table()
 
 
 def stored_hits(connection: Connection, search_ids: Collection[str]) -> dict[str, Numbers]:
@@ -44,11 +37,12 @@ def stored_hits(connection: Connection, search_ids: Collection[str]) -> dict[str
     return {search_id: found.get(search_id, np.empty(0, np.int64)) for search_id in search_ids}
 
 
-def store_records(connection: Connection, records: pa.Table) -> None:
+def store_records(connection: Connection, records: pa.Table, *, are_new: bool = False) -> None:
+    """Unless they `are_new`, they may replace others, and then those who have these as hits are judged again."""
     with registered(connection, new_records=records):
+        if not are_new:
+            connection.execute(store_sql("forget_records"))
         connection.execute(store_sql("store_records"))
-        if "references" in records.column_names:  # a slim study may copy none
-            connection.execute(store_sql("store_cited_records"))
         date_chapters(connection, "new_records")
 
 
@@ -74,6 +68,17 @@ def store_unfetched(connection: Connection, failures: Sequence[UnfetchedRecord])
 def store_absences(connection: Connection, pmids: Iterable[int]) -> None:
     with registered(connection, absent=pmid_table(pmids)):
         connection.execute(store_sql("store_absences"))
+
+
+def store_presences(connection: Connection, pmids: Iterable[int]) -> None:
+    """The source has these, of which the study may hold copies from before they were absent."""
+    with registered(connection, present=pmid_table(pmids)):
+        connection.execute("DELETE FROM absent_records WHERE pmid IN (FROM present)")
+
+
+def store_careers(connection: Connection, careers: Sequence[StoredCareers]) -> None:
+    with registered(connection, new_careers=to_arrow(careers, CAREERS.columns)):
+        connection.execute(store_sql("store_careers"))
 
 
 def store_searches(connection: Connection, results: Sequence[tuple[Search, Sequence[int]]]) -> None:

@@ -36,7 +36,6 @@ class PersonState(NamedTuple):
     row_counts: list[int]  # of publications, authors, headings and grants
     version: str  # a digest of those rows
     has_query: bool = True  # else the query was made from a plain name
-    is_narrowed: bool = False
 
     @property
     def has_failed(self) -> bool:

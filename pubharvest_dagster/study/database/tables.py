@@ -33,7 +33,7 @@ class RosterEntry(NamedTuple):
     has_query: Annotated[bool, "The file gives the names and the query."]
     attribution: Annotated[str, "How the row is treated, by the values of the setting of that name."]
     evidence: Annotated[Evidence, "The row's evidence columns."]
-    evidence_digest: Annotated[str, "A digest of the name, the evidence and the decisions, which steer a narrowing."]
+    evidence_digest: Annotated[str, "A digest of the name, the evidence and the decisions."]
     file_place: Annotated[str | None, "The file and row, if the row has known papers."]
 
 
@@ -62,8 +62,17 @@ class Search(NamedTuple):
     error_is_transient: Annotated[bool, "Trying again may help."] = False
     exact_at: Annotated[datetime | None, "For a widened search, when it last ran as written."] = None
     exact_pmids: Annotated[tuple[int, ...], "Its hits at that time, which a person named `*` keeps."] = ()
-    narrowed_from: Annotated[int | None, "The hits of a plain name, if they were too many to fetch."] = None
-    narrowed_for: Annotated[str | None, "The roster's `evidence_digest` when that search was narrowed."] = None
+    narrowed_from: Annotated[int | None, "The hits of a plain name, if an earlier release fetched only some."] = None
+    ruled_out: Annotated[tuple[int, ...], "A plain name's hits that PubMed lists under another forename."] = ()
+
+
+class StoredCareers(NamedTuple):
+    """The careers of a plain name, with a line for each candidate. They stand for the records that are not stored."""
+
+    search_id: Annotated[str, "The search."]
+    digest: Annotated[str, "A digest of all that they were found from."]
+    others: Annotated[int, "The number of further hits, whose authors have other forenames."]
+    candidates: Annotated[bytes | None, "The candidates and their groups, as compressed Arrow."]
 
 
 class StoredHit(NamedTuple):
@@ -83,15 +92,8 @@ class RecordDigest(NamedTuple):
     digest: Annotated[str, "A digest of all that the classic tables show of it."]
 
 
-class CitedRecords(NamedTuple):
-    """What attribution needs of a record's references. In `records` it cannot be read without all their text."""
-
-    pmid: Annotated[int, "A record that cites any other."]
-    cited_pmids: Annotated[tuple[int, ...], "The PMIDs in its references."]
-
-
 class AbsentRecord(NamedTuple):
-    """A record that a decision includes, and that the source was asked for in vain."""
+    """A known paper, or a record that a decision includes, that the source was asked for in vain."""
 
     pmid: Annotated[int, "The record."]
 
@@ -113,6 +115,7 @@ class Credit(NamedTuple):
     doubtful: Annotated[int | None, "The hits whose verdict may well be wrong, by the evidence."] = None
     count_low: Annotated[int | None, "The least plausible count."] = None
     count_high: Annotated[int | None, "The greatest plausible count."] = None
+    unlisted: Annotated[int | None, "The hits that are so surely namesakes' that they have no verdict."] = None
 
 
 class HitGroup(NamedTuple):
@@ -130,12 +133,15 @@ class HitGroup(NamedTuple):
     journals: Annotated[tuple[str, ...], "Journals."]
 
 
-class StoredModel(NamedTuple):
-    """The attribution model that the study began with, so that a later one changes no count unasked."""
+class KeptHit(NamedTuple):
+    """A hit that an earlier model has judged, so that a later one changes no count unasked."""
 
-    version: Annotated[str, "Its version."]
-    weights: Annotated[str, "Its weights, as JSON."]
-    rarities: Annotated[str, "Its table of rarities."]
+    setnb: Annotated[str, "The person."]
+    pmid: Annotated[int, "The record."]
+    position: Annotated[int | None, "The place of the author who may be the person."]
+    author: Annotated[tuple[str, ...], "That author's surname, forenames, initials and suffix."]
+    probability: Annotated[float | None, "The probability that the author is the person."]
+    group_id: Annotated[int | None, "Shared by the hits that seemed to be by one author."]
 
 
 class StoredDecision(NamedTuple):
@@ -226,18 +232,19 @@ SEARCHES = table_of("searches", Search, ("search_id",))
 HITS = table_of("hits", StoredHit, ("search_id", "pmid"))
 RECORDS = Table(
     "records",
-    "The record of every hit, credited or not, stored once. In a slim study, many columns are null.",
+    "The records of the hits, each stored once. Those that are surely namesakes' may be left out. "
+    "In a slim study, the long texts are null.",
     STORED_RECORD,
     ("pmid",),
 )
 RECORD_DIGESTS = table_of("record_digests", RecordDigest, ("pmid",))
-CITED_RECORDS = table_of("cited_records", CitedRecords, ("pmid",))
+CAREERS = table_of("careers", StoredCareers, ("search_id",))
 ABSENT_RECORDS = table_of("absent_records", AbsentRecord, ("pmid",))
 UNFETCHED_RECORDS = table_of("unfetched_records", UnfetchedRecord, ("pmid",))
 CREDITS = table_of("credits", Credit, ("setnb",))
 VERDICTS = table_of("verdicts", Judgement, ("setnb", "pmid"))
 HIT_GROUPS = table_of("hit_groups", HitGroup, ("setnb", "group_id"))
-ATTRIBUTION_MODEL = table_of("attribution_model", StoredModel, ("version",))
+KEPT_HITS = table_of("kept_hits", KeptHit, ("setnb", "pmid"))
 DECISIONS = table_of("decisions", StoredDecision, ("setnb", "pmid"))
 JOURNAL_WEIGHTS = table_of("journal_weights", StoredWeight, ("journal_id", "year"))
 TYPE_RULES = table_of("PubTypeCategories", StoredTypeRule, ("PublicationType",))
@@ -249,6 +256,6 @@ ICITE = table_of("icite", IciteRow, ("pmid",))
 
 STORED_TABLES = (
     *(FACTS, ROSTER, SEARCHES, HITS, RECORDS, ABSENT_RECORDS, UNFETCHED_RECORDS, CREDITS, VERDICTS),
-    *(DECISIONS, JOURNAL_WEIGHTS, TYPE_RULES, HEADING_IDS, CHANGES, RECOUNTS, RECORD_DIGESTS, CITED_RECORDS),
-    *(COVARIATES, ICITE, HIT_GROUPS, ATTRIBUTION_MODEL),
+    *(DECISIONS, JOURNAL_WEIGHTS, TYPE_RULES, HEADING_IDS, CHANGES, RECOUNTS, RECORD_DIGESTS, CAREERS),
+    *(COVARIATES, ICITE, HIT_GROUPS, KEPT_HITS),
 )

@@ -3,7 +3,7 @@ CREATE OR REPLACE TEMP TABLE overview_people AS
 WITH tallies AS (
     SELECT setnb, count(*) AS hits, count(*) FILTER (len(flags) > 0) AS flagged FROM flagged_verdicts GROUP BY setnb
 ),
-careers AS (
+credited AS (
     SELECT
         setnb,
         count(*) AS papers,
@@ -19,13 +19,14 @@ SELECT
     setnb,
     coalesce(nullif(trim(concat_ws(' ', first_name, middle_name, last_name)), ''), names[1]) AS name,
     state,
-    if(harvested_at IS NULL, NULL, coalesce(careers.papers, 0)) AS papers,
-    if(harvested_at IS NULL, NULL, coalesce(hits, 0) - coalesce(careers.papers, 0)) AS uncounted,
+    if(harvested_at IS NULL, NULL, coalesce(credited.papers, 0)) AS papers,
+    if(harvested_at IS NULL, NULL, coalesce(hits, 0) + coalesce(unlisted, 0) - coalesce(credited.papers, 0)) AS uncounted,
     if(harvested_at IS NULL, NULL, coalesce(tallies.flagged, 0)) AS flagged,
-    if(harvested_at IS NULL, NULL, coalesce(careers.positions, [0, 0, 0, 0, 0])) AS positions,
+    if(harvested_at IS NULL, NULL, coalesce(credited.positions, [0, 0, 0, 0, 0])) AS positions,
     years,
     (sum(coalesce(hits, 0) + 1) OVER (ORDER BY roster.roster_row))::BIGINT // $hits_per_chunk AS chunk
 FROM roster
 JOIN person_states USING (setnb)
+LEFT JOIN credits USING (setnb)
 LEFT JOIN tallies USING (setnb)
-LEFT JOIN careers USING (setnb)
+LEFT JOIN credited USING (setnb)

@@ -24,7 +24,7 @@ async function personPage(study, view, rosterAddress) {
     el("p.muted", person.setnb, person.years && ` · papers of ${yearSpan(person.years)}`, " ", stateBadge(person)),
     isHarvested(person) &&
       figures([
-        ["hits", number(details.hits.length)],
+        ["hits", number(person.papers + person.uncounted)],
         ["papers counted", opener("counted", person.papers)],
         ["of them flagged", opener("flagged", person.flagged)],
         ["hits not counted", opener("uncounted", person.uncounted)],
@@ -95,7 +95,12 @@ function hitLists(study, person, hits, wanted) {
   });
   function draw(list) {
     buttons.forEach((button, index) => button.setAttribute("aria-pressed", lists[index] === list));
-    const note = list.hits.length ? "To add a paper that is no hit, give it a row in decisions.csv." : list.none;
+    const unlisted = list.key === "uncounted" && isHarvested(person) ? person.uncounted - list.hits.length : 0;
+    const note = unlisted
+      ? `Not listed: ${counted(unlisted, "hit")} by namesakes, under 1% likely. To add any paper, give it a row in decisions.csv.`
+      : list.hits.length
+        ? "To add a paper that is no hit, give it a row in decisions.csv."
+        : list.none;
     panel.replaceChildren(...growingList("ol.hits", list.hits, (hit) => hitItem(study, person, hit), 200), el("p.muted.key", note));
   }
   draw(lists.find(({ key }) => key === wanted) ?? lists.find((list) => list.hits.length) ?? lists[0]);

@@ -33,13 +33,17 @@ SELECT
     source_state,
     coalesce(warnings, []),
     coalesce(widened, false),
-    coalesce(tallies.verdicts, MAP {}),
+    if(
+        $with_counts AND unlisted > 0,
+        map_concat(tallies.verdicts, MAP {'namesake': (coalesce(tallies.verdicts['namesake'], 0) + unlisted)::UBIGINT}),
+        coalesce(tallies.verdicts, MAP {})
+    ),
     coalesce(row_counts, [0, 0, 0, 0]),
     if($with_counts, hex(hash(name, chosen.search_id, warnings, tallies.digest)), ''),
-    has_query,
-    narrowed_from IS NOT NULL
+    has_query
 FROM chosen
 JOIN roster USING (setnb)
 LEFT JOIN searches ON searches.search_id = chosen.search_id
+LEFT JOIN credits USING (setnb)
 LEFT JOIN tallies USING (setnb)
 ORDER BY chosen.roster_row

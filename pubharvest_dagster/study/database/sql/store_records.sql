@@ -1,15 +1,7 @@
-DELETE FROM credits WHERE setnb IN (
-    SELECT setnb FROM verdicts SEMI JOIN new_records USING (pmid)
-    UNION ALL
-    SELECT setnb FROM decisions SEMI JOIN new_records USING (pmid)
-);
 DELETE FROM absent_records WHERE pmid IN (SELECT pmid FROM new_records);
 DELETE FROM unfetched_records WHERE pmid IN (SELECT pmid FROM new_records);
-DELETE FROM cited_records WHERE pmid IN (SELECT pmid FROM new_records);
-DELETE FROM records WHERE pmid IN (SELECT pmid FROM new_records);
 INSERT INTO records BY NAME FROM new_records;
 
-DELETE FROM record_digests WHERE pmid IN (SELECT pmid FROM new_records);
 INSERT INTO record_digests
 SELECT
     pmid,

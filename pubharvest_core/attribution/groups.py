@@ -1,0 +1,216 @@
+"""Groups of mentions with their terms pooled, and what a pair of groups has in common.
+
+Many names are held side by side, since NumPy takes about as long for a hundred mentions as for one. No term belongs to
+two names, so no name has any effect on another.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pubharvest_core.attribution.mentions import Mentions
+from pubharvest_core.attribution.papers import VALUE_BITS, Numbers, Trait
+from pubharvest_core.attribution.rarity import FORENAME, RAREST, SURNAME, commonness, rarity_of
+from pubharvest_core.names.forenames import Forename, is_spelled_out
+
+TRAITS = len(Trait)
+_TERM_BITS = VALUE_BITS + 4
+# A group is compared with this many of those that share most with it, and with this many of its name's largest.
+_PARTNERS, _LARGEST = 3, 2
+_TELLING = np.isin(np.arange(TRAITS), [Trait.COAUTHOR, Trait.EMAIL, Trait.GRANT, Trait.REFERENCE, Trait.ORCID])
+_LESS_TELLING = np.isin(np.arange(TRAITS), [Trait.PLACE, Trait.TOPIC, Trait.JOURNAL])
+_UNKNOWN_YEAR = 2000
+
+
+class Names(NamedTuple):
+    """What stays the same from round to round: a row for each name, for each forename and for each term."""
+
+    others: Numbers
+    surname_commonness: Numbers
+    forenames: list[Forename]
+    is_spelled_out: Numbers
+    forename_commonness: Numbers
+    trait: Numbers
+    weight: Numbers  # the square of the rarity, so that one rare term outweighs several common ones
+
+
+class Holdings(NamedTuple):
+    """How many of a group's mentions have a term, by group and then by term. Only terms of several groups are kept."""
+
+    group: Numbers
+    term: Numbers
+    papers: Numbers
+
+
+class Groups(NamedTuple):
+    """A row for each group. `forename` is the commonest that is spelled out, if any is."""
+
+    name: Numbers
+    size: Numbers
+    forename: Numbers
+    first_year: Numbers
+    last_year: Numbers
+    # The rest are sums over the group's mentions.
+    spelled_out: Numbers
+    guesses: Numbers
+    own_addresses: Numbers
+    coauthor_commonness: Numbers
+    weights: Numbers  # of all terms, with a column for each trait
+    squares: Numbers  # the same, with each term's weight times the square of its papers: the pooled length, squared
+    holders: Numbers  # the mentions that have any term, likewise
+
+
+class Shared(NamedTuple):
+    """A row for each term that a pair has in common, with the papers that have it in the one group and in the other."""
+
+    pair: Numbers
+    term: Numbers
+    ones: Numbers
+    others: Numbers
+
+
+def lone_groups(blocks: Sequence[Mentions]) -> tuple[Names, Groups, Holdings]:
+    """Each mention as a group of its own, numbered through all the blocks."""
+    candidates = pa.concat_tables([block.candidates for block in blocks]).combine_chunks()
+    sizes = np.array([len(block.candidates) for block in blocks])
+    size, name = len(candidates), np.repeat(np.arange(len(blocks)), sizes)
+    mention = np.concatenate(
+        [block.terms.row + start for block, start in zip(blocks, sizes.cumsum() - sizes, strict=True)]
+    )
+    keys, term = np.unique(
+        name[mention] << _TERM_BITS | np.concatenate([block.terms.term for block in blocks]), return_inverse=True
+    )
+    values = keys & (1 << _TERM_BITS) - 1
+    rarity = rarity_of(values) / RAREST
+    mention, term = np.divmod(distinct(mention * len(keys) + term), len(keys))
+
+    written = candidates["forename"].to_pylist()
+    # In this order the fuller of two forenames that are equally common is chosen.
+    texts = sorted(set(written), key=lambda text: (len(text), text))
+    forename = pc.index_in(candidates["forename"], pa.array(texts, pa.string())).to_numpy()
+    forenames = [tuple(text.split()) for text in texts]
+    names = Names(
+        np.array([block.others for block in blocks]),
+        np.array([commonness(SURNAME, block.surname) for block in blocks]),
+        forenames,
+        np.array(list(map(is_spelled_out, forenames))),
+        np.array([commonness(FORENAME, parts[0]) if parts else 0 for parts in forenames]),
+        values >> VALUE_BITS,
+        np.square(rarity),
+    )
+
+    def by_trait(amounts: Numbers | None) -> Numbers:
+        return np.bincount(mention * TRAITS + names.trait[term], amounts, size * TRAITS).reshape(size, TRAITS)
+
+    year = candidates["year"].to_numpy().astype(np.int64)
+    year[year == 0] = _UNKNOWN_YEAR
+    counts, weights = by_trait(None), by_trait(names.weight[term])
+    groups = Groups(
+        *(name, np.ones(size, np.int64), forename, year, year, names.is_spelled_out[forename]),
+        candidates["is_guess"].to_numpy(),
+        pc.list_value_length(candidates["address"]).to_numpy() > 0,
+        by_trait(1 - rarity[term])[:, Trait.COAUTHOR] / np.maximum(counts[:, Trait.COAUTHOR], 1),
+        weights,
+        weights,
+        counts > 0,
+    )
+    return names, groups, _of_several(Holdings(mention, term, np.ones(len(term), np.int64)))
+
+
+def pooled(names: Names, groups: Groups, holdings: Holdings, new: Numbers) -> tuple[Groups, Holdings]:
+    """`new` gives each group the number of the group that it becomes a part of."""
+    order = np.argsort(new, kind="stable")
+    starts = run_starts(new[order])
+
+    def combined(operation: np.ufunc, values: Numbers) -> Numbers:
+        return operation.reduceat(values[order] + 0, starts)
+
+    keys, votes = summed(new * len(names.forenames) + groups.forename, groups.size)
+    voter, forename = np.divmod(keys, len(names.forenames))
+    chosen = np.lexsort((-forename, -votes, ~names.is_spelled_out[forename], voter))[run_starts(voter)]
+    sums = [combined(np.add, column) for column in groups[Groups._fields.index("spelled_out") :]]
+    years = combined(np.minimum, groups.first_year), combined(np.maximum, groups.last_year)
+    joined = Groups(groups.name[order[starts]], combined(np.add, groups.size), forename[chosen], *years, *sums)
+    keys, papers = summed(new[holdings.group] * len(names.trait) + holdings.term, holdings.papers)
+    merged = Holdings(*np.divmod(keys, len(names.trait)), papers)
+
+    def squares(of: Holdings, group: Numbers) -> Numbers:
+        cell = group * TRAITS + names.trait[of.term]
+        return np.bincount(cell, names.weight[of.term] * of.papers**2, len(starts) * TRAITS).reshape(-1, TRAITS)
+
+    gain = squares(merged, merged.group) - squares(holdings, new[holdings.group])
+    return joined._replace(squares=joined.squares + gain), _of_several(merged)
+
+
+def _of_several(holdings: Holdings) -> Holdings:
+    is_kept = np.bincount(holdings.term)[holdings.term] > 1
+    return Holdings(*(column[is_kept] for column in holdings))
+
+
+def likely_pairs(names: Names, groups: Groups, holdings: Holdings) -> tuple[Numbers, Numbers]:
+    """The pairs of groups that are worth comparing, the smaller of each first. All pairs would be far too many."""
+    count = len(groups.size)
+    # The groups of each name from the largest down, and those of one size by forename and year.
+    ranked = np.lexsort((groups.first_year, groups.forename, -groups.size, groups.name))
+    rank = np.argsort(ranked)
+    worth = names.weight * (_TELLING[names.trait] + _LESS_TELLING[names.trait] * (names.weight > 0.2) / 4)
+    is_used = worth[holdings.term] > 0
+    term, holder = np.divmod(np.sort(holdings.term[is_used] * count + rank[holdings.group[is_used]]), count)
+    # A term proposes to each of its holders the holder before it, and the largest.
+    starts = run_starts(term)
+    lengths = np.diff(starts, append=len(term))
+    first, step = np.repeat(starts, lengths), np.arange(len(term))
+    second, third = step[step > first], step[step > first + 1]
+    at, partner = np.append(second, third), np.append(second - 1, first[third])
+    amounts = np.ceil(1000 * worth[term] / np.sqrt(np.repeat(lengths, lengths))).astype(np.int64)
+    keys, amounts = summed(holder[at] * count + holder[partner], amounts[at])
+    chosen = [keys[best_few(end, amounts, _PARTNERS)] for end in np.divmod(keys, count)]
+
+    step = np.arange(count)
+    largest = groups.name[ranked].searchsorted(groups.name[ranked])
+    for place in range(_LARGEST):
+        chosen.append((step * count + largest + place)[step > largest + place])
+    one, other = np.divmod(distinct(np.concatenate(chosen)), count)
+    return ranked[one], ranked[other]
+
+
+def shared_terms(names: Names, holdings: Holdings, one: Numbers, other: Numbers) -> Shared:
+    """Each term of the one group is looked up among those of the other, so the one should be the smaller."""
+    starts = holdings.group.searchsorted(one)
+    lengths = holdings.group.searchsorted(one, "right") - starts
+    pair = np.repeat(np.arange(len(one)), lengths)
+    own = np.arange(len(pair)) + (starts - lengths.cumsum() + lengths)[pair]
+    held = np.append(holdings.group * len(names.trait) + holdings.term, -1)
+    sought = other[pair] * len(names.trait) + holdings.term[own]
+    theirs = held[:-1].searchsorted(sought)
+    found = np.flatnonzero(held[theirs] == sought)
+    own = own[found]
+    return Shared(pair[found], holdings.term[own], holdings.papers[own], holdings.papers[theirs[found]])
+
+
+def run_starts(ascending: Numbers) -> Numbers:
+    """The places at which a new value begins."""
+    return np.flatnonzero(np.diff(ascending, prepend=-1))
+
+
+def distinct(keys: Numbers) -> Numbers:
+    keys = np.sort(keys)
+    return keys[run_starts(keys)]
+
+
+def summed(keys: Numbers, amounts: Numbers) -> tuple[Numbers, Numbers]:
+    """The distinct keys, ascending, each with the sum of its amounts."""
+    order = np.argsort(keys)
+    starts = run_starts(keys[order])
+    return keys[order[starts]], np.add.reduceat(amounts[order], starts)
+
+
+def best_few(owners: Numbers, values: Numbers, most: int) -> Numbers:
+    """The places of each owner's greatest values. Of equal values, the earlier is taken."""
+    order = np.lexsort((-values, owners))
+    starts = run_starts(owners[order])
+    place = np.arange(len(order)) - np.repeat(starts, np.diff(starts, append=len(order)))
+    return order.compress(place < most)

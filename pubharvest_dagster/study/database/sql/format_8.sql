@@ -1,0 +1,25 @@
+CREATE TABLE careers (search_id VARCHAR, digest VARCHAR, others BIGINT, candidates BLOB);
+ALTER TABLE searches DROP narrowed_for;
+ALTER TABLE searches ADD ruled_out BIGINT[];
+ALTER TABLE credits ADD unlisted BIGINT;
+
+-- The probabilities that the study has are kept in place of the model that gave them. Those of decided papers are not
+-- the model's, and someone who was asked to choose a career has none to keep.
+CREATE TABLE kept_hits AS
+SELECT
+    setnb,
+    pmid,
+    verdicts.position,
+    [
+        [coalesce(part, '') FOR part IN [author.last_name, author.fore_name, author.initials, author.suffix]]
+        FOR author IN authors IF author.position = verdicts.position
+    ][1] AS author,
+    probability,
+    group_id
+FROM verdicts
+SEMI JOIN (FROM credits WHERE count_low IS NOT NULL) USING (setnb)
+LEFT JOIN records USING (pmid)
+WHERE NOT decided;
+INSERT INTO facts SELECT 'earlier_model', to_json(version) FROM attribution_model;
+DROP TABLE attribution_model;
+DROP TABLE cited_records;
