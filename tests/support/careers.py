@@ -1,6 +1,6 @@
 """Invented careers under one name, for tests of attribution."""
 
-from pubharvest_core.attribution.evidence import Paper
+from typing import NamedTuple
 
 from pubharvest_core.records.model import Contributor
 from tests.support.records import article, author, doi
@@ -16,6 +16,17 @@ LABS = {
     "rocks": ("Institute of Geology, Tarvik College, Bergen", "Silicates", "Basalt weathering", "Ulvik Vestrum Wendal"),
     "birds": ("Ornithology Station, Marlup Museum, Perth", "Songbirds", "Warbler migration", "Xandry Yelland Zorbin"),
 }
+
+
+class Paper(NamedTuple):
+    pmid: int
+    year: int
+    title: str
+    journal: str
+    doi: str
+    authors: tuple
+    affiliations: list
+    descriptors: list
 
 
 def person(position, surname, forename, **details):
@@ -38,7 +49,10 @@ def career(first_pmid, forename, lab, year=2010, size=4, **details):
 
 def as_xml(one):
     addresses = dict(one.affiliations)
-    authors = [author(who.name, who.fore_name, affiliation=addresses.get(who.position)) for who in one.authors]
+    authors = [
+        author(who.name, who.fore_name, suffix=who.suffix, orcid=who.orcid, affiliation=addresses.get(who.position))
+        for who in one.authors
+    ]
     details = {"title": one.title, "year": one.year, "journal": one.journal, "headings": one.descriptors}
     return article(one.pmid, authors, ids=doi(one.doi), **details)
 
