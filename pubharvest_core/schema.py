@@ -4,6 +4,7 @@ A row is a NamedTuple whose fields are `Annotated[type, "meaning"]`. DDL, Arrow 
 Dagster's column metadata are all derived from such declarations.
 """
 
+import functools
 import inspect
 from collections.abc import Sequence
 from datetime import date, datetime
@@ -56,6 +57,7 @@ def table_of(name: str, row: type, key: tuple[str, ...] = ()) -> Table:
     return Table(name, inspect.getdoc(row) or "", columns_of(row), key)
 
 
+@functools.cache
 def columns_of(row: type) -> tuple[Column, ...]:
     columns = []
     for name, hint in get_type_hints(row, include_extras=True).items():

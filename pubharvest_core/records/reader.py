@@ -14,7 +14,6 @@ from pubharvest_core.prose import counted, some_of
 from pubharvest_core.records.citation_lists import WHAT_TO_SAVE, CitationList, citation_list_format
 from pubharvest_core.records.medline_text import read_medline
 from pubharvest_core.records.model import Deletion, Record
-from pubharvest_core.records.pubmed_xml import read_xml
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _BUFFER_BYTES = 1 << 18
@@ -35,11 +34,19 @@ def parse_records(data: bytes) -> list[Record]:
 
 def read_records(stream: IO[bytes], pass_over: Callable[[str], None]) -> Iterator[Record | Deletion]:
     """`pass_over` is given the title of each citation that has no PMID."""
+    from pubharvest_core.records.pubmed_xml import read_xml  # here, so that importing the core loads no Arrow
+
+    with whole_records(stream) as (content, encoding):
+        yield from read_medline(content, encoding, pass_over) if encoding else read_xml(content)
+
+
+@contextmanager
+def whole_records(stream: IO[bytes]) -> Iterator[tuple[io.BufferedReader, str | None]]:
+    """The content, with its encoding if it is MEDLINE text."""
     with unpacked(stream) as content:
         if form := citation_list_in(content):
             raise RecordError(f"it is in {form.name}, which does not hold whole records. {WHAT_TO_SAVE}")
-        encoding = text_encoding(content)
-        yield from read_medline(content, encoding, pass_over) if encoding else read_xml(content)
+        yield content, text_encoding(content)
 
 
 def passed_over(source: str, titles: list[str]) -> str:

@@ -6,6 +6,7 @@ from typing import IO
 from xml.etree.ElementTree import Element
 
 from pubharvest_core.records.pubmed_xml import read_top_level
+from pubharvest_core.records.xml_record import DELETION_TAGS, RECORD_TAGS
 
 _DAY = "Year Month Day"
 _PRINTED_DATE = "Year Season Month Day MedlineDate"
@@ -14,14 +15,7 @@ _ABSTRACT = "AbstractText CopyrightInformation"
 _DATA = "History PublicationStatus ArticleIdList ObjectList ReferenceList"
 _OF_ANY_TEXT = "ArticleTitle VernacularTitle Pagination ELocationID Abstract AuthorList Language GrantList"
 
-TOP_LEVEL = (
-    "PubmedArticle",
-    "PubmedBookArticle",
-    "MedlineCitation",
-    "BookDocument",
-    "DeleteCitation",
-    "DeleteDocument",
-)
+TOP_LEVEL = (*RECORD_TAGS, *DELETION_TAGS)
 
 # The children that the parser takes from each element. One without an entry is text, and is taken with all its
 # markup. A test holds this table to what the parser does.

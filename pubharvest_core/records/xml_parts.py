@@ -1,231 +1,300 @@
-"""The repeating parts of a record, each read from its XML element.
+"""The repeating parts of a record. Each function takes the elements of many records, and gives a value for each.
 
-These loops take most of the time of a mirror load. They pass over an element's children once, as the list
-`element[:]`, which is quicker than iterating over the element. A child that is not known is passed over;
-`xml_coverage` lists those that are.
+An element that is not known is passed over; `xml_coverage` lists those that are.
 """
 
-from datetime import date
-from xml.etree.ElementTree import Element
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from pubharvest_core.records.assembly import is_et_al, normal_orcid, whole_number
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pubharvest_core.arrow import arrow_type
+from pubharvest_core.records import model
+from pubharvest_core.records.assembly import ET_AL, WHOLE_NUMBER, normal_orcid
 from pubharvest_core.records.dates import calendar_date, month_name
-from pubharvest_core.records.model import (
-    Abstract,
-    AbstractSection,
-    Affiliation,
-    Chemical,
-    Comment,
-    Contributor,
-    DataBank,
-    Grant,
-    Heading,
-    HistoryDate,
-    Qualifier,
-    Reference,
-)
-
-# For the commonest parts: a NamedTuple's own constructor is written in Python, and takes twice as long.
-_new = tuple.__new__
-
-_PERSON_TAGS = {
-    "author": "Author",
-    "editor": "Author",
-    "investigator": "Investigator",
-    "subject": "PersonalNameSubject",
-}
+from pubharvest_core.records.xml_elements import Elements, Flags, Numbers, flags, lists_by_row, none_if_empty
 
 
-def text_of(element: Element) -> str | None:
-    """All the text inside, inline markup included."""
-    text = "".join(element.itertext()) if len(element) else element.text
-    return (text.strip() or None) if text else None
+def structs(row: type, is_there: Flags | None = None, /, **fields: Any) -> pa.Array:
+    """Values of a declared row, from a column for each of its fields."""
+    declared = list(arrow_type(row))
+    columns = [fields.pop(field.name) for field in declared]
+    assert not fields, f"{row.__name__} does not declare {list(fields)}"
+    return pa.StructArray.from_arrays(columns, fields=declared, mask=None if is_there is None else pa.array(~is_there))
 
 
-def texts_of(element: Element, tag: str = "*") -> tuple[str, ...]:
-    return tuple([text for child in element.findall(tag) if (text := text_of(child))])
+def mapped(function: Callable[..., Any], result: Any, *columns: pa.Array) -> pa.Array:
+    """For a rule that is written in Python: what it gives for each row, as a column of the Arrow type `result`."""
+    return pa.array(list(map(function, *(column.to_numpy(zero_copy_only=False) for column in columns))), result)
 
 
-def texts_by_tag(element: Element) -> dict[str, str | None]:
-    return {child.tag: text_of(child) for child in element[:]}
+def joined(separator: str, *columns: pa.Array) -> pa.Array:
+    """Nulls are left out, and nothing but nulls gives null."""
+
+    def join(left: pa.Array, right: pa.Array) -> pa.Array:
+        if right.null_count == len(right):
+            return left
+        return pc.coalesce(pc.binary_join_element_wise(left, right, separator), left, right)
+
+    return functools.reduce(join, columns)
 
 
-def date_of(element: Element) -> date | None:
-    parts = {child.tag: child.text for child in element[:]}
-    return calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
+def has_text(elements: Elements) -> Flags:
+    return flags(elements.text.is_valid())
 
 
-def printed_date(element: Element) -> str | None:
-    """As MEDLINE text prints it, where the month is a name and the day has no leading zero."""
-    parts = texts_by_tag(element)
-    month, day = parts.get("Month"), parts.get("Day")
-    printed = (parts.get("Year"), parts.get("Season"), month and month_name(month), day and day.lstrip("0"))
-    return parts.get("MedlineDate") or " ".join(filter(None, printed)) or None
+def texts(elements: Elements) -> pa.Array:
+    """A list for each row."""
+    return elements.lists(elements.text)
 
 
-def history_date(element: Element) -> HistoryDate:
-    parts = {child.tag: child.text for child in element[:]}
-    time = None
-    if hour := parts.get("Hour"):
-        time = f"{hour.zfill(2)}:{(parts.get('Minute') or '').zfill(2)}"
-        if second := parts.get("Second"):
-            time += f":{second.zfill(2)}"
-    day = calendar_date(parts.get("Year"), parts.get("Month"), parts.get("Day"))
-    return _new(HistoryDate, (element.get("PubStatus", ""), day, time))
+def whole_numbers(values: pa.Array) -> pa.Array:
+    return pc.if_else(pc.match_substring_regex(values, f"^{WHOLE_NUMBER.pattern}$"), values, None).cast(pa.int64())
 
 
-def add_contributors(element: Element, role: str, people: list[Contributor], affiliations: list[Affiliation]) -> None:
-    """Append to `people`, since a record may have several lists of one role."""
-    position = sum(person.position is not None for person in people)
-    list_id = element.get("ID")
-    for person in element.findall(_PERSON_TAGS[role]):
-        last = fore = initials = suffix = group = orcid = None
-        identifiers: tuple[str, ...] = ()
-        link = list_id
-        for child in person[:]:
-            tag = child.tag
-            if tag == "LastName":
-                last = text_of(child)
-            elif tag in ("ForeName", "FirstName"):
-                fore = text_of(child)
-            elif tag == "Initials":
-                initials = text_of(child)
-            elif tag == "AffiliationInfo":
-                affiliations.append(_affiliation(child, role, len(people) + 1))
-            elif tag == "Identifier":
-                identifiers += (_sourced(child),)
-                if not orcid and child.get("Source", "").upper() == "ORCID":
-                    orcid = normal_orcid(identifiers[-1])
-            elif tag == "Suffix":
-                suffix = text_of(child)
-            elif tag == "CollectiveName":
-                group, link = text_of(child), child.get("Investigators")
-            elif tag == "Affiliation":
-                affiliations.append(Affiliation(role, len(people) + 1, text_of(child)))
-        if last and initials and not (suffix or group):
-            name = f"{last} {initials}"
-        else:
-            name = group or " ".join(filter(None, (last, initials, suffix))) or fore or ""
-        valid = person.get("ValidYN") != "N"
-        # An author with a broken name still takes a place, or the last author would move.
-        counted = role == "author" and valid and not group and not is_et_al(name)
-        position += counted
-        mark = person.get("EqualContrib")
-        equal = None if mark is None else mark == "Y"
-        place = position if counted else None
-        fields = (place, name, last, fore, initials, suffix, valid, equal, orcid, identifiers, link)
-        people.append(_new(Contributor, fields))
+def _children(elements: Elements, *names: str) -> list[pa.Array]:
+    return [elements.each.last(name).text for name in names]
 
 
-def _affiliation(element: Element, role: str, number: int) -> Affiliation:
-    text = None
-    identifiers: tuple[str, ...] = ()
-    for child in element[:]:
-        if child.tag == "Affiliation":
-            text = text_of(child)
-        elif child.tag == "Identifier":
-            identifiers += (_sourced(child),)
-    return _new(Affiliation, (role, number, text, identifiers))
+def _labelled(labels: pa.Array, values: pa.Array, separator: str = ": ") -> pa.Array:
+    return pc.binary_join_element_wise(labels, values.fill_null(""), separator)
 
 
-def _sourced(identifier: Element) -> str:
-    return f"{identifier.get('Source', '')}: {text_of(identifier) or ''}"
+def dates(elements: Elements) -> pa.Array:
+    return mapped(calendar_date, pa.date32(), *_children(elements, "Year", "Month", "Day"))
 
 
-def abstract(element: Element) -> Abstract:
-    sections, notice = [], None
-    for child in element[:]:
-        if child.tag == "AbstractText":
-            sections.append(AbstractSection(child.get("Label"), child.get("NlmCategory"), text_of(child)))
-        elif child.tag == "CopyrightInformation":
-            notice = text_of(child)
-    return Abstract(element.get("Type", "NLM"), element.get("Language"), notice, tuple(sections))
+def printed_dates(elements: Elements) -> pa.Array:
+    """As MEDLINE text prints them, where the month is a name and the day has no leading zero."""
+
+    def printed(free: str | None, year: str | None, season: str | None, month: str | None, day: str | None) -> Any:
+        return free or " ".join(filter(None, (year, season, month and month_name(month), day and day.lstrip("0"))))
+
+    parts = _children(elements, "MedlineDate", "Year", "Season", "Month", "Day")
+    return none_if_empty(mapped(printed, pa.string(), *parts))
 
 
-def heading(element: Element) -> Heading:
-    printed = descriptor = ""
-    major = automatic = False
-    ui = kind = None
-    qualifiers: tuple[Qualifier, ...] = ()
-    for child in element[:]:
-        tag, name, starred = child.tag, text_of(child) or "", child.get("MajorTopicYN") == "Y"
-        if tag == "DescriptorName":
-            descriptor, major, automatic = name, starred, child.get("AutoHM") == "Y"
-            ui, kind = child.get("UI"), child.get("Type")
-        elif tag == "QualifierName":
-            qualifiers += (_new(Qualifier, (name, starred, child.get("UI"), child.get("AutoHM") == "Y")),)
-            printed += f"/*{name}" if starred else f"/{name}"
-    printed = f"*{descriptor}{printed}" if major else descriptor + printed
-    return _new(Heading, (printed, descriptor, major, qualifiers, ui, kind, automatic))
+def history_dates(steps: Elements) -> pa.Array:
+    hour, minute, second = (pc.utf8_lpad(part, 2, "0") for part in _children(steps, "Hour", "Minute", "Second"))
+    time = pc.binary_join_element_wise(hour, joined(":", minute.fill_null("00"), second), ":")
+    return structs(model.HistoryDate, status=steps.attribute("PubStatus", ""), date=dates(steps), time=time)
 
 
-def chemical(element: Element) -> Chemical:
-    name = number = ui = None
-    for child in element[:]:
-        if child.tag == "RegistryNumber":
-            number = text_of(child)
-        elif child.tag == "NameOfSubstance":
-            name, ui = text_of(child), child.get("UI")
-    return Chemical(name or "", number, ui)
-
-
-def grant(element: Element) -> Grant:
-    parts = texts_by_tag(element)
-    number, acronym, agency, country = map(parts.get, ("GrantID", "Acronym", "Agency", "Country"))
-    # MEDLINE text leaves no slot for a missing number or acronym, but does for a missing country.
-    printed = "/".join([*filter(None, (number, acronym, agency)), country or ""])
-    return Grant(printed, number, acronym, agency, country)
-
-
-def data_bank(element: Element) -> DataBank:
-    accessions = tuple(
-        number for numbers in element.findall("AccessionNumberList") for number in texts_of(numbers, "AccessionNumber")
+def contributors(people: Elements, *, are_authors: bool = False) -> pa.Array:
+    last, initials, suffix = _children(people, "LastName", "Initials", "Suffix")
+    fore, group = people.each.last("ForeName", "FirstName").text, people.each.last("CollectiveName")
+    name = pc.coalesce(group.text, joined(" ", last, initials, suffix), fore, "")
+    valid = ~people.has("ValidYN", "N")
+    # An author with a broken name still takes a place, or the last author would move.
+    is_counted = are_authors & valid & ~has_text(group) & ~is_et_al(name)
+    ids = people.each.find("Identifier")
+    sourced = _sourced(ids)
+    orcids = pc.if_else(pc.equal(pc.utf8_upper(ids.attribute("Source")), "ORCID"), sourced, None)
+    return structs(
+        model.Contributor,
+        position=pa.array(people.running_count(is_counted), mask=~is_counted),
+        name=name,
+        last_name=last,
+        fore_name=fore,
+        initials=initials,
+        suffix=suffix,
+        valid=valid,
+        equal_contribution=pc.equal(people.attribute("EqualContrib"), "Y"),
+        orcid=ids.first(mapped(lambda text: text and normal_orcid(text), pa.string(), orcids)),
+        identifiers=ids.lists(sourced),
+        investigator_list=pc.if_else(group.is_there, group.attribute("Investigators"), people.parents.attribute("ID")),
     )
-    return DataBank(texts_by_tag(element).get("DataBankName") or "", accessions)
 
 
-def comment(element: Element) -> Comment:
-    citation = note = pmid = version = None
-    for child in element[:]:
-        if child.tag == "RefSource":
-            citation = text_of(child)
-        elif child.tag == "PMID":
-            pmid, version = whole_number(text_of(child)), whole_number(child.get("Version"))
-        elif child.tag == "Note":
-            note = text_of(child)
-    return Comment(element.get("RefType", ""), citation, pmid, version, note)
+def is_et_al(names: pa.Array) -> Flags:
+    return flags(pc.is_in(names, pa.array(ET_AL)))
 
 
-def references(element: Element, title: str | None = None) -> list[Reference]:
-    """Two in five of a recent record's elements are here, so `text_of` and `whole_number` are written out."""
-    found: list[Reference] = []
-    for reference in element[:]:
-        tag = reference.tag
-        if tag != "Reference":
-            if tag == "Title":
-                title = text_of(reference)
-            elif tag == "ReferenceList":
-                found += references(reference, title)
-            continue
-        citation = pmid = doi = pmcid = None
-        others: tuple[str, ...] = ()
-        for child in reference[:]:
-            tag = child.tag
-            if tag == "Citation":
-                citation = text_of(child) if len(child) else (child.text or "").strip() or None
-            elif tag == "ArticleIdList":
-                for identifier in child[:]:
-                    value = text_of(identifier) if len(identifier) else (identifier.text or "").strip()
-                    if not value or identifier.tag != "ArticleId":
-                        continue
-                    kind = identifier.get("IdType", "pubmed")
-                    if kind == "pubmed" and pmid is None and value.isdigit() and value.isascii() and len(value) < 16:
-                        pmid = int(value)
-                    elif kind == "doi" and doi is None:
-                        doi = value
-                    elif kind in ("pmc", "pmcid") and pmcid is None:
-                        pmcid = value
-                    else:
-                        others += (f"{kind}: {value}",)
-        found.append(_new(Reference, (citation, pmid, doi, pmcid, others, title)))
+def _sourced(identifiers: Elements) -> pa.Array:
+    return _labelled(identifiers.attribute("Source", ""), identifiers.text)
+
+
+class Addresses(NamedTuple):
+    """Affiliations of one role, with the record of each and its place in the document."""
+
+    values: pa.Array
+    records: Numbers
+    places: Numbers
+
+
+def addresses_of(people: Elements, role: str) -> Addresses:
+    found = people.each.find("AffiliationInfo", "Affiliation")
+    numbers = people.running_count(np.ones(len(people), np.bool_))[found.rows]
+    return Addresses(_affiliations(found, role, numbers), people.rows[found.rows], found.numbers)
+
+
+def first_authors_addresses(found: Elements) -> Addresses:
+    return Addresses(_affiliations(found, "author", np.ones(len(found), np.int64)), found.rows, found.numbers)
+
+
+def _affiliations(found: Elements, role: str, numbers: Numbers) -> pa.Array:
+    infos = found.each.named("AffiliationInfo")
+    text = (infos.find("Affiliation") | found.each.named("Affiliation")).last().text
+    ids = infos.find("Identifier")
+    roles = pa.repeat(role, len(found))
+    return structs(model.Affiliation, role=roles, number=numbers, text=text, identifiers=ids.lists(_sourced(ids)))
+
+
+def affiliation_lists(parts: list[Addresses], size: int) -> pa.Array:
+    values, records, places = zip(*parts, strict=True)
+    order = np.lexsort((np.concatenate(places), np.concatenate(records)))
+    return lists_by_row(np.concatenate(records)[order], pa.concat_arrays(values).take(order), size)
+
+
+def abstracts(found: Elements) -> pa.Array:
+    parts = found.each.find("AbstractText")
+    label, category = parts.attribute("Label"), parts.attribute("NlmCategory")
+    return structs(
+        model.Abstract,
+        source=found.attribute("Type", "NLM"),
+        language=found.attribute("Language"),
+        copyright=found.each.last("CopyrightInformation").text,
+        sections=parts.lists(structs(model.AbstractSection, label=label, category=category, text=parts.text)),
+    )
+
+
+def headings(found: Elements) -> pa.Array:
+    def mesh(terms: Elements) -> tuple[pa.Array, pa.Array, dict[str, Any]]:
+        name, major = terms.text.fill_null(""), terms.has("MajorTopicYN", "Y")
+        printed = pc.binary_join_element_wise(pc.if_else(major, "*", ""), name, "")
+        return name, printed, {"major": major, "ui": terms.attribute("UI"), "automatic": terms.has("AutoHM", "Y")}
+
+    descriptors, qualifiers = found.each.last("DescriptorName"), found.each.find("QualifierName")
+    descriptor, printed, fields = mesh(descriptors)
+    qualifier, printed_qualifier, qualifier_fields = mesh(qualifiers)
+    endings = pc.binary_join(qualifiers.lists(pc.binary_join_element_wise("/", printed_qualifier, "")), "")
+    return structs(
+        model.Heading,
+        text=pc.binary_join_element_wise(printed, endings, ""),
+        descriptor=descriptor,
+        qualifiers=qualifiers.lists(structs(model.Qualifier, name=qualifier, **qualifier_fields)),
+        type=descriptors.attribute("Type"),
+        **fields,
+    )
+
+
+def chemicals(found: Elements) -> pa.Array:
+    substance, number = found.each.last("NameOfSubstance"), found.each.last("RegistryNumber").text
+    return structs(
+        model.Chemical, name=substance.text.fill_null(""), registry_number=number, ui=substance.attribute("UI")
+    )
+
+
+def concepts(found: Elements) -> pa.Array:
+    return structs(model.Concept, name=found.text.fill_null(""), type=found.attribute("Type"), ui=found.attribute("UI"))
+
+
+def keywords(found: Elements) -> pa.Array:
+    owner, major = found.parents.attribute("Owner", "NLM"), found.has("MajorTopicYN", "Y")
+    return structs(model.Keyword, has_text(found), owner=owner, text=found.text, major=major)
+
+
+def publication_types(found: Elements) -> pa.Array:
+    return structs(model.PublicationType, has_text(found), name=found.text, ui=found.attribute("UI"))
+
+
+def issns(found: Elements) -> pa.Array:
+    kind = pc.if_else(found.is_named("ISSNLinking"), "Linking", found.attribute("IssnType"))
+    return structs(model.Issn, has_text(found), type=kind, value=found.text)
+
+
+def identifiers(found: Elements) -> pa.Array:
+    namespace = origin = pa.nulls(len(found), pa.string())
+    for name, attribute, word in (
+        ("ArticleId", "IdType", "article"),
+        ("ELocationID", "EIdType", "location"),
+        ("OtherID", "Source", "other"),
+    ):
+        is_such = found.is_named(name)
+        namespace = pc.if_else(is_such, found.attribute(attribute, "pubmed"), namespace)
+        origin = pc.if_else(is_such, word, origin)
+    valid = ~found.has("ValidYN", "N")
+    return structs(model.Identifier, has_text(found), namespace=namespace, value=found.text, origin=origin, valid=valid)
+
+
+def grants(found: Elements) -> pa.Array:
+    number, acronym, agency, country = _children(found, "GrantID", "Acronym", "Agency", "Country")
+    # MEDLINE text leaves no slot for a missing number or acronym, but does for a missing country.
+    printed = joined("/", number, acronym, agency, country.fill_null(""))
+    return structs(model.Grant, text=printed, id=number, acronym=acronym, agency=agency, country=country)
+
+
+def data_banks(found: Elements) -> pa.Array:
+    accessions = texts(found.each.find("AccessionNumberList/AccessionNumber"))
+    return structs(model.DataBank, name=found.each.last("DataBankName").text.fill_null(""), accessions=accessions)
+
+
+def comments(found: Elements) -> pa.Array:
+    (citation, note), other = _children(found, "RefSource", "Note"), found.each.last("PMID")
+    return structs(
+        model.Comment,
+        type=found.attribute("RefType", ""),
+        citation=citation,
+        pmid=whole_numbers(other.text),
+        version=whole_numbers(other.attribute("Version")),
+        note=note,
+    )
+
+
+def notes(found: Elements) -> pa.Array:
+    """From `GeneralNote`, `Object` and `Item`. Only an `Item` is left out for having no text."""
+    is_object, is_item = found.is_named("Object"), found.is_named("Item")
+    params = found.each.find("Param")
+    pairs = pc.binary_join(params.lists(_labelled(params.attribute("Name", "None"), params.text, "=")), "; ")
+    kind = pc.if_else(is_item, found.parents.attribute("ListType", ""), found.attribute("Owner", "NLM"))
+    return structs(
+        model.Note,
+        ~is_item | has_text(found),
+        kind=pc.if_else(is_object, found.attribute("Type", ""), kind),
+        text=pc.if_else(is_object, pairs, found.text.fill_null("")),
+    )
+
+
+def within(found: Elements, name: str) -> Elements:
+    """These elements, and those of this name that are nested in them to any depth."""
+    inner = found
+    while inner := inner.find(name):
+        found |= inner
     return found
+
+
+def reference_lists(outermost: Elements) -> pa.Array:
+    """A list for each record. Lists nest, and one without a title has that of the list around it."""
+    lists = within(outermost, "ReferenceList")
+    heads = lists.each.last("Title")
+    # For each list, the place of the one whose title it has. An outer list stands before those within it.
+    titled = np.arange(len(lists))
+    around = lists.numbers.searchsorted(lists.parents.numbers)
+    for place in np.flatnonzero(lists.parents.is_named("ReferenceList") & ~heads.is_there):
+        titled[place] = titled[around[place]]
+
+    found = lists.find("Reference")
+    ids = found.each.find("ArticleIdList/ArticleId")
+    kinds, values = ids.attribute("IdType", "pubmed"), ids.text
+    is_other = has_text(ids)
+
+    def first_of(candidates: pa.Array, *names: str) -> pa.Array:
+        """The first identifier of these kinds has a field of its own, and any later one is among the others."""
+        is_such = flags(pc.is_in(kinds, pa.array(names))) & flags(candidates.is_valid())
+        such = ids.where(is_such)
+        is_other[np.flatnonzero(is_such)[such.is_first]] = False
+        return such.first(candidates.filter(is_such))
+
+    references = structs(
+        model.Reference,
+        citation=found.each.last("Citation").text,
+        pmid=first_of(whole_numbers(values), "pubmed"),
+        doi=first_of(values, "doi"),
+        pmcid=first_of(values, "pmc", "pmcid"),
+        identifiers=ids.where(is_other).lists(_labelled(kinds.filter(is_other), values.filter(is_other))),
+        list_title=heads.text.take(titled[lists.numbers.searchsorted(found.parents.numbers)]),
+    )
+    return found.lists(references)

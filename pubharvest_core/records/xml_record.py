@@ -1,303 +1,212 @@
-"""One record from its XML element. The tables at the end say which element fills which field.
+"""Which element fills which field of a record. Many records are read at once, a column at a time.
 
 Only exact paths are followed: `PMID` and `ArticleId` also occur in references and comments.
 """
 
+import functools
 from collections.abc import Callable
 from typing import Any
-from xml.etree.ElementTree import Element
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pubharvest_core.errors import RecordError
 from pubharvest_core.records import xml_parts as parts
-from pubharvest_core.records.assembly import Fields, assemble, required_pmid, whole_number
-from pubharvest_core.records.model import (
-    Affiliation,
-    Book,
-    Concept,
-    Identifier,
-    Issn,
-    Keyword,
-    Note,
-    PublicationType,
-    Record,
-)
-from pubharvest_core.records.xml_parts import text_of
+from pubharvest_core.records.assembly import NO_PMID, completed_pages, date_fields, required_pmid
+from pubharvest_core.records.model import Book, Record
+from pubharvest_core.records.xml_elements import Elements, Flags, Tree, flags, none_if_empty
+from pubharvest_core.records.xml_parts import texts
 
-Reader = Callable[[Element, Fields], None]
+RECORD_TAGS = ("PubmedArticle", "PubmedBookArticle", "MedlineCitation", "BookDocument")
+DELETION_TAGS = ("DeleteCitation", "DeleteDocument")
+
+Columns = dict[str, Any]
 
 
-def record_of(element: Element) -> Record:
-    """From a `PubmedArticle`, a `PubmedBookArticle`, or a bare `MedlineCitation` or `BookDocument`."""
-    fields: Fields = {}
-    RECORD_READERS[element.tag](element, fields)
-    return assemble(fields)
+def read_columns(top_level: Elements) -> tuple[pa.RecordBatch, Flags]:
+    """A `Record` for each record and each deleted PMID, in order, and which of them are the deleted ones.
+
+    Those have only a PMID and a version, which is 0 for all versions.
+    """
+    items = (top_level.named(*RECORD_TAGS) | top_level.named(*DELETION_TAGS).find("PMID")).each
+    articles, books = items.named("PubmedArticle"), items.named("PubmedBookArticle")
+    citation = articles.find("MedlineCitation") | items.named("MedlineCitation")
+    document = books.find("BookDocument") | items.named("BookDocument")
+    data = articles.find("PubmedData") | books.find("PubmedBookData")
+
+    pmids, is_deletion = ((citation | document).find("PMID") | items.named("PMID")).last(), items.is_named("PMID")
+    if not pmids.is_there.all():
+        raise RecordError(NO_PMID)
+    versions = parts.whole_numbers(pmids.attribute("Version")).fill_null(0).to_numpy()
+    columns = {
+        "pmid": parts.mapped(required_pmid, pa.int64(), pmids.text),
+        "version": np.where(is_deletion, versions, np.maximum(versions, 1)),
+        **_given(citation, document, data),
+        **_people(citation, document),
+    }
+    _add_derived(columns)
+    return pa.RecordBatch.from_struct_array(parts.structs(Record, **columns)), is_deletion
 
 
-def _children(readers: dict[str, Reader], **attributes: str) -> Reader:
-    """Read each known child, and put the named attributes into their fields."""
-
-    def read(element: Element, fields: Fields) -> None:
-        for field, attribute in attributes.items():
-            fields[field] = element.get(attribute)
-        for child in element[:]:
-            if reader := readers.get(child.tag):
-                reader(child, fields)
-
-    return read
-
-
-def _one(field: str, value_of: Callable[[Element], Any] = text_of) -> Reader:
-    def read(element: Element, fields: Fields) -> None:
-        fields[field] = value_of(element)
-
-    return read
-
-
-def _another(field: str, value_of: Callable[[Element], Any] = text_of) -> Reader:
-    """For an element that repeats."""
-
-    def read(element: Element, fields: Fields) -> None:
-        if value := value_of(element):
-            fields[field] = (*fields.get(field, ()), value)
-
-    return read
-
-
-def _list(field: str, tag: str, value_of: Callable[[Element], Any] = text_of, complete: str | None = None) -> Reader:
-    """For an element whose `tag` children are the items."""
-
-    def read(element: Element, fields: Fields) -> None:
-        fields[field] = fields.get(field, ()) + tuple(filter(None, map(value_of, element.findall(tag))))
-        if complete and element.get("CompleteYN") == "N":
-            fields[complete] = False
-
-    return read
-
-
-def _pmid(element: Element, fields: Fields) -> None:
-    fields["pmid"] = required_pmid(text_of(element))
-    fields["version"] = whole_number(element.get("Version")) or 1
-
-
-def _contributors(field: str, role: str) -> Reader:
-    def read(element: Element, fields: Fields) -> None:
-        people = list(fields.get(field, ()))
-        affiliations = list(fields.get("affiliations", ()))
-        parts.add_contributors(element, role, people, affiliations)
-        fields[field], fields["affiliations"] = tuple(people), tuple(affiliations)
-
-    return read
-
-
-_authors, _editors = _contributors("authors", "author"), _contributors("editors", "editor")
-
-
-def _author_list(element: Element, fields: Fields) -> None:
-    if element.get("Type") == "editors":
-        _editors(element, fields)
-        return
-    _authors(element, fields)
-    if element.get("CompleteYN") == "N":
-        fields["authors_complete"] = False
+def _given(citation: Elements, document: Elements, data: Elements) -> Columns:
+    """An article's record is a `citation`, and a book's is a `document`. Each may have PubMed's `data` beside it."""
+    article, book = citation.find("Article"), document.find("Book")
+    either, paper = citation | document, article | document
+    journal, listing = article.find("Journal"), citation.find("MedlineJournalInfo")
+    issue, pagination, whole = journal.find("JournalIssue"), paper.find("Pagination"), citation.last()
+    languages = paper.find("Language")
+    ids = (paper | book).find("ELocationID") | (data | document).find("ArticleIdList/ArticleId")
+    kinds = article.find("PublicationTypeList/PublicationType") | document.find("PublicationType")
+    notes = citation.find("GeneralNote") | data.find("ObjectList/Object") | document.find("ItemList/Item")
+    return {
+        "title": pc.coalesce(paper.last("ArticleTitle").text, book.last("BookTitle").text),
+        "vernacular_title": paper.last("VernacularTitle").text,
+        "journal": listing.last("MedlineTA").text,
+        "journal_title": journal.last("Title").text,
+        "iso_abbreviation": journal.last("ISOAbbreviation").text,
+        "journal_id": listing.last("NlmUniqueID").text,
+        "journal_country": listing.last("Country").text,
+        "issns": _lists(parts.issns, journal.find("ISSN") | listing.find("ISSNLinking")),
+        "volume": (issue | book).last("Volume").text,
+        "issue": issue.last("Issue").text,
+        "pages": pagination.last("MedlinePgn").text,
+        "start_page": pagination.last("StartPage").text,
+        "end_page": pagination.last("EndPage").text,
+        "pub_date": parts.printed_dates((issue | book).last("PubDate")),
+        "electronic_date": parts.dates(article.last("ArticleDate")),
+        "languages": languages.lists(pc.utf8_lower(languages.text)),
+        "publication_types": _lists(parts.publication_types, kinds),
+        "abstracts": _lists(parts.abstracts, paper.find("Abstract") | citation.find("OtherAbstract")),
+        "headings": _lists(parts.headings, citation.find("MeshHeadingList/MeshHeading")),
+        "concepts": _lists(parts.concepts, citation.find("SupplMeshList/SupplMeshName")),
+        "chemicals": _lists(parts.chemicals, citation.find("ChemicalList/Chemical")),
+        "keywords": _lists(parts.keywords, either.find("KeywordList/Keyword")),
+        "gene_symbols": texts(citation.find("GeneSymbolList/GeneSymbol")),
+        "grants": _lists(parts.grants, paper.find("GrantList/Grant")),
+        "grants_complete": _is_complete(paper.find("GrantList")),
+        "data_banks": _lists(parts.data_banks, article.find("DataBankList/DataBank")),
+        "data_banks_complete": _is_complete(article.find("DataBankList")),
+        "identifiers": _lists(parts.identifiers, ids | citation.find("OtherID")),
+        "comments": _lists(parts.comments, citation.find("CommentsCorrectionsList/CommentsCorrections")),
+        "references": parts.reference_lists((data | document).find("ReferenceList")),
+        "reference_count": citation.last("NumberOfReferences").text,
+        "history": _lists(parts.history_dates, data.find("History/PubMedPubDate")),
+        "notes": _lists(parts.notes, notes),
+        "conflict_of_interest": citation.last("CoiStatement").text,
+        "subsets": texts(citation.find("CitationSubset")),
+        "space_flight_missions": texts(citation.find("SpaceFlightMission")),
+        "status": whole.attribute("Status"),
+        "owner": whole.attribute("Owner"),
+        "indexing_method": whole.attribute("IndexingMethod"),
+        "publication_status": data.last("PublicationStatus").text,
+        "publication_model": article.last().attribute("PubModel"),
+        "cited_medium": issue.last().attribute("CitedMedium"),
+        "version_id": whole.attribute("VersionID"),
+        "version_date": whole.attribute("VersionDate"),
+        "created": parts.dates(citation.last("DateCreated")),
+        "completed": parts.dates(citation.last("DateCompleted")),
+        "revised": parts.dates(either.last("DateRevised")),
+    }
 
 
-def _keywords(element: Element, fields: Fields) -> None:
-    owner = element.get("Owner", "NLM")
-    keywords = [
-        Keyword(owner, text, child.get("MajorTopicYN") == "Y")
-        for child in element.findall("Keyword")
-        if (text := text_of(child))
+def _people(citation: Elements, document: Elements) -> Columns:
+    """With `book`, which has the book's authors unless the record needs them as its own."""
+    article, book = citation.find("Article"), document.find("Book")
+    own_lists, book_lists = (article | document).find("AuthorList"), book.find("AuthorList")
+    editor_lists = (lists := own_lists | book_lists).where(lists.has("Type", "editors"))
+    own_lists, book_lists = own_lists.without(editor_lists), book_lists.without(editor_lists)
+    lacks_authors = own_lists.find("Author").counts == 0
+    borrowed = book_lists.where(lacks_authors[book_lists.rows] & (book_lists.each.find("Author").counts > 0))
+    borrowed = borrowed.where(borrowed.is_first)
+
+    authors, editors = (own_lists | borrowed).find("Author"), editor_lists.find("Author")
+    investigators = (citation | document | book).find("InvestigatorList/Investigator")
+    subjects = citation.find("PersonalNameSubjectList/PersonalNameSubject")
+    of_authors = parts.addresses_of(authors, "author")
+    addresses = [
+        # Those of borrowed authors come after all others.
+        of_authors._replace(places=of_authors.places + lacks_authors[of_authors.records] * len(book.tree.parents)),
+        parts.addresses_of(editors, "editor"),
+        parts.addresses_of(investigators, "investigator"),
+        parts.addresses_of(subjects, "subject"),
+        parts.first_authors_addresses(article.find("Affiliation")),  # which stood here until 2014
     ]
-    fields["keywords"] = (*fields.get("keywords", ()), *keywords)
-
-
-def _references(element: Element, fields: Fields) -> None:
-    fields["references"] = (*fields.get("references", ()), *parts.references(element))
-
-
-def _items(element: Element, fields: Fields) -> None:
-    notes = [Note(element.get("ListType", ""), text) for text in parts.texts_of(element, "Item")]
-    fields["notes"] = (*fields.get("notes", ()), *notes)
-
-
-def _object(element: Element) -> Note:
-    params = (f"{param.get('Name')}={text_of(param) or ''}" for param in element.findall("Param"))
-    return Note(element.get("Type", ""), "; ".join(params))
-
-
-def _identifier(origin: str, namespace_attribute: str) -> Callable[[Element], Identifier | None]:
-    def identifier(element: Element) -> Identifier | None:
-        value, namespace = text_of(element), element.get(namespace_attribute, "pubmed")
-        return Identifier(namespace, value, origin, element.get("ValidYN") != "N") if value else None
-
-    return identifier
-
-
-def _publication_type(element: Element) -> PublicationType | None:
-    name = text_of(element)
-    return PublicationType(name, element.get("UI")) if name else None
-
-
-def _issn(element: Element) -> Issn | None:
-    value = text_of(element)
-    return Issn("Linking" if element.tag == "ISSNLinking" else element.get("IssnType"), value) if value else None
-
-
-def _location_label(element: Element) -> str:
-    return ": ".join(filter(None, (element.get("Type"), text_of(element))))
-
-
-def _sections(element: Element, fields: Fields) -> None:
-    for section in element.findall("Section"):
-        title = " ".join([*parts.texts_of(section, "LocationLabel"), *parts.texts_of(section, "SectionTitle")])
-        fields["sections"] = (*fields.get("sections", ()), title)
-        _sections(section, fields)
-
-
-def _book_document(element: Element, fields: Fields) -> None:
-    _BOOK_DOCUMENT(element, fields)
-    book = {name: fields.pop(name) for name in Book._fields if name in fields and name not in Record._fields}
-    book["title"] = fields.pop("book_title", None)
-    fields["title"] = fields.get("title") or book["title"]
-    for author_list in fields.pop("book_author_lists", ()):
-        if fields.get("authors"):
-            book["authors"] = tuple(" ".join(parts.texts_of(author)) for author in author_list.findall("Author"))
-        else:
-            _author_list(author_list, fields)
-    fields["book"] = Book(**book)
-
-
-def _book_author_list(element: Element, fields: Fields) -> None:
-    if element.get("Type") == "editors":
-        _editors(element, fields)
-    else:
-        # They are the record's authors only if it turns out to have none of its own.
-        fields.setdefault("book_author_lists", []).append(element)
-
-
-_SHARED_BY_ARTICLES_AND_BOOKS: dict[str, Reader] = {
-    "PMID": _pmid,
-    "DateRevised": _one("revised", parts.date_of),
-    "ArticleTitle": _one("title"),
-    "VernacularTitle": _one("vernacular_title"),
-    "Pagination": _children(
-        {"StartPage": _one("start_page"), "EndPage": _one("end_page"), "MedlinePgn": _one("pages")}
-    ),
-    "ELocationID": _another("identifiers", _identifier("location", "EIdType")),
-    "ArticleIdList": _list("identifiers", "ArticleId", _identifier("article", "IdType")),
-    "Abstract": _another("abstracts", parts.abstract),
-    "AuthorList": _author_list,
-    "InvestigatorList": _contributors("investigators", "investigator"),
-    "Language": _another("languages", lambda element: (text_of(element) or "").lower()),
-    "GrantList": _list("grants", "Grant", parts.grant, complete="grants_complete"),
-    "KeywordList": _keywords,
-    "ReferenceList": _references,
-}
-
-
-def _shared(*tags: str) -> dict[str, Reader]:
-    return {tag: _SHARED_BY_ARTICLES_AND_BOOKS[tag] for tag in tags}
-
-
-_JOURNAL = _children(
-    {
-        "ISSN": _another("issns", _issn),
-        "JournalIssue": _children(
-            {"Volume": _one("volume"), "Issue": _one("issue"), "PubDate": _one("pub_date", parts.printed_date)},
-            cited_medium="CitedMedium",
-        ),
-        "Title": _one("journal_title"),
-        "ISOAbbreviation": _one("iso_abbreviation"),
+    contributors = parts.contributors(authors, are_authors=True)
+    has_et_al = authors.where(parts.is_et_al(contributors.field("name"))).counts > 0
+    return {
+        "authors": authors.lists(contributors),
+        "author_count": authors.where(flags(contributors.field("position").is_valid())).counts,
+        "authors_complete": _is_complete(own_lists | borrowed) & ~has_et_al,
+        "editors": _lists(parts.contributors, editors),
+        "investigators": _lists(parts.contributors, investigators),
+        "subjects": _lists(parts.contributors, subjects),
+        "affiliations": parts.affiliation_lists(addresses, citation.size),
+        "book": _books(document, book_lists.without(borrowed).last().find("Author")),
     }
-)
-_ARTICLE = _children(
-    {
-        **_shared("ArticleTitle", "VernacularTitle", "Pagination", "ELocationID", "Abstract"),
-        **_shared("AuthorList", "Language", "GrantList"),
-        "Journal": _JOURNAL,
-        # Until 2014 the first author's address stood here.
-        "Affiliation": _another("affiliations", lambda element: Affiliation("author", 1, text_of(element))),
-        "DataBankList": _list("data_banks", "DataBank", parts.data_bank, complete="data_banks_complete"),
-        "PublicationTypeList": _list("publication_types", "PublicationType", _publication_type),
-        "ArticleDate": _one("electronic_date", parts.date_of),
-    },
-    publication_model="PubModel",
-)
-_CITATION = _children(
-    {
-        **_shared("PMID", "DateRevised", "KeywordList", "InvestigatorList"),
-        "DateCreated": _one("created", parts.date_of),
-        "DateCompleted": _one("completed", parts.date_of),
-        "Article": _ARTICLE,
-        "MedlineJournalInfo": _children(
-            {
-                "Country": _one("journal_country"),
-                "MedlineTA": _one("journal"),
-                "NlmUniqueID": _one("journal_id"),
-                "ISSNLinking": _another("issns", _issn),
-            }
-        ),
-        "ChemicalList": _list("chemicals", "Chemical", parts.chemical),
-        "SupplMeshList": _list(
-            "concepts", "SupplMeshName", lambda name: Concept(text_of(name) or "", name.get("Type"), name.get("UI"))
-        ),
-        "CitationSubset": _another("subsets"),
-        "CommentsCorrectionsList": _list("comments", "CommentsCorrections", parts.comment),
-        "GeneSymbolList": _list("gene_symbols", "GeneSymbol"),
-        "MeshHeadingList": _list("headings", "MeshHeading", parts.heading),
-        "NumberOfReferences": _one("reference_count"),
-        "PersonalNameSubjectList": _contributors("subjects", "subject"),
-        "OtherID": _another("identifiers", _identifier("other", "Source")),
-        "OtherAbstract": _another("abstracts", parts.abstract),
-        "CoiStatement": _one("conflict_of_interest"),
-        "SpaceFlightMission": _another("space_flight_missions"),
-        "GeneralNote": _another("notes", lambda note: Note(note.get("Owner", "NLM"), text_of(note) or "")),
-    },
-    status="Status",
-    owner="Owner",
-    indexing_method="IndexingMethod",
-    version_id="VersionID",
-    version_date="VersionDate",
-)
-_PUBMED_DATA = _children(
-    {
-        **_shared("ArticleIdList", "ReferenceList"),
-        "History": _list("history", "PubMedPubDate", parts.history_date),
-        "PublicationStatus": _one("publication_status"),
-        "ObjectList": _list("notes", "Object", _object),
-    }
-)
-_BOOK = _children(
-    {
-        **_shared("InvestigatorList", "ELocationID"),
-        "Publisher": _children({"PublisherName": _one("publisher"), "PublisherLocation": _one("publisher_location")}),
-        "BookTitle": _one("book_title"),
-        "PubDate": _one("pub_date", parts.printed_date),
-        "BeginningDate": _one("beginning_date", parts.printed_date),
-        "EndingDate": _one("ending_date", parts.printed_date),
-        "AuthorList": _book_author_list,
-        "Volume": _one("volume"),
-        "VolumeTitle": _one("volume_title"),
-        "Edition": _one("edition"),
-        "CollectionTitle": _one("collection_title"),
-        "Isbn": _another("isbns"),
-        "Medium": _one("medium"),
-        "ReportNumber": _one("report_number"),
-    }
-)
-_BOOK_DOCUMENT = _children(
-    {
-        **_SHARED_BY_ARTICLES_AND_BOOKS,
-        "Book": _BOOK,
-        "LocationLabel": _another("location_labels", _location_label),
-        "PublicationType": _another("publication_types", _publication_type),
-        "Sections": _sections,
-        "ContributionDate": _one("contribution_date", parts.printed_date),
-        "ItemList": _items,
-    }
-)
-RECORD_READERS: dict[str, Reader] = {
-    "PubmedArticle": _children({"MedlineCitation": _CITATION, "PubmedData": _PUBMED_DATA}),
-    "PubmedBookArticle": _children({"BookDocument": _book_document, "PubmedBookData": _PUBMED_DATA}),
-    "MedlineCitation": _CITATION,
-    "BookDocument": _book_document,
-}
+
+
+def _books(document: Elements, authors: Elements) -> pa.Array:
+    book, labels = document.find("Book"), document.find("LocationLabel")
+    sections = parts.within(document.find("Sections/Section"), "Section")
+    headings = (pc.binary_join(texts(sections.each.find(name)), " ") for name in ("LocationLabel", "SectionTitle"))
+    return parts.structs(
+        Book,
+        document.counts > 0,
+        title=book.last("BookTitle").text,
+        publisher=book.last("Publisher/PublisherName").text,
+        publisher_location=book.last("Publisher/PublisherLocation").text,
+        authors=authors.lists(pc.binary_join(texts(authors.each.find("*")), " ")),
+        beginning_date=parts.printed_dates(book.last("BeginningDate")),
+        ending_date=parts.printed_dates(book.last("EndingDate")),
+        contribution_date=parts.printed_dates(document.last("ContributionDate")),
+        volume_title=book.last("VolumeTitle").text,
+        edition=book.last("Edition").text,
+        collection_title=book.last("CollectionTitle").text,
+        isbns=texts(book.find("Isbn")),
+        medium=book.last("Medium").text,
+        report_number=book.last("ReportNumber").text,
+        location_labels=labels.lists(parts.joined(": ", none_if_empty(labels.attribute("Type")), labels.text)),
+        sections=sections.lists(parts.joined(" ", *map(none_if_empty, headings)).fill_null("")),
+    )
+
+
+def _add_derived(columns: Columns) -> None:
+    """What `assemble` does for one record."""
+
+    def add(rule: Callable[..., tuple[Any, ...]], results: list[tuple[str, pa.DataType]], *given: pa.Array) -> None:
+        values = parts.mapped(rule, pa.struct(results), *given)
+        columns.update({name: values.field(name) for name, _ in results})
+
+    dated = [("year", pa.int64()), ("month", pa.string()), ("day", pa.string()), ("print_date", pa.date32())]
+    add(date_fields, dated, columns["pub_date"], columns["book"].field("contribution_date"))
+    paged = ("pages", "start_page", "end_page")
+    add(completed_pages, [(name, pa.string()) for name in paged], *map(columns.get, paged))
+    ids, steps = columns["identifiers"].flatten(), columns["history"].flatten()
+    for name, namespace in (("doi", "doi"), ("pmcid", "pmc")):
+        is_such = pc.and_(ids.field("valid"), pc.equal(ids.field("namespace"), namespace))
+        columns[name] = _first_item(columns["identifiers"], flags(is_such), "value")
+    entered = _first_item(columns["history"], flags(pc.equal(steps.field("status"), "entrez")), "date")
+    columns["created"] = pc.coalesce(columns["created"], entered)
+
+
+def _first_item(lists: pa.Array, is_wanted: Flags, field: str) -> pa.Array:
+    """A field of the first wanted item in each list."""
+    wanted, edges = np.append(np.flatnonzero(is_wanted), len(is_wanted)), lists.offsets.to_numpy()
+    places = wanted[wanted.searchsorted(edges[:-1])]
+    return lists.flatten().field(field).take(pa.array(places, mask=places >= edges[1:]))
+
+
+def _lists(values_of: Callable[[Elements], pa.Array], found: Elements) -> pa.Array:
+    return found.lists(values_of(found) if found else _no_values(values_of))
+
+
+@functools.cache
+def _no_values(values_of: Callable[[Elements], pa.Array]) -> pa.Array:
+    """Reading no elements takes as long as reading hundreds, and most kinds of part are rare."""
+    return values_of(Tree(b"<nothing/>").root.find("*"))
+
+
+def _is_complete(lists: Elements) -> Flags:
+    is_complete: Flags = lists.where(lists.has("CompleteYN", "N")).counts == 0
+    return is_complete

@@ -22,6 +22,8 @@ def from_lines(lines: pa.Array, stored: pa.Schema, wanted: pa.Schema) -> pa.Reco
 
 
 def _written(values: pa.Array, depth: int) -> pa.Array:
+    if values.null_count == len(values):
+        return pa.nulls(len(values), pa.binary())
     if pa.types.is_struct(values.type):
         fields = [_written(field, depth + 1) for field in values.flatten()]
         texts = pc.binary_join_element_wise(*fields, _MARKS[depth], null_handling="replace", null_replacement=_NULL)

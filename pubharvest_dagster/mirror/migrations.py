@@ -14,14 +14,10 @@ in case it is killed:
 To add a step, append it here and raise `manifest.FORMAT`.
 """
 
-from typing import TYPE_CHECKING
-
 from pubharvest_dagster.io.migrations import Migration
+from pubharvest_dagster.mirror.editor import Editor
 
-if TYPE_CHECKING:
-    from pubharvest_dagster.mirror.editor import Editor
-
-MIGRATIONS: list[Migration["Editor"]] = [
-    Migration(2, "indexing the authors' names", lambda editor, progress: editor.complete_names(progress)),
-    Migration(3, "making single records quick to read", lambda editor, progress: editor.complete_indexes(progress)),
+MIGRATIONS: list[Migration[Editor]] = [
+    Migration(2, "indexing the authors' names", Editor.complete_names),
+    Migration(3, "making single records quick to read", Editor.complete_indexes),
 ]

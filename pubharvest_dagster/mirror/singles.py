@@ -22,7 +22,7 @@ SINGLES = "singles.arrow"
 
 # Fewer compress worse, and more take longer to unpack for one.
 _BLOCK_RECORDS = 32
-_BLOCKS_AT_ONCE = 1_024
+_BYTES_AT_ONCE = 16 << 20
 _BLOCKS = pa.schema(
     [
         *[("pmids", pa.list_(pa.int64())), ("lengths", pa.list_(pa.int32()))],
@@ -51,7 +51,7 @@ def singles_writer(path: Path) -> Iterator[Callable[[pa.RecordBatch], None]]:
             ):
                 packed = _CODEC.compress(text.as_buffer(), asbytes=True)
                 blocks.append((pmids[start:end], lengths[start:end], zlib.crc32(packed), packed))
-            if len(blocks) >= _BLOCKS_AT_ONCE:
+            if sum(len(block[-1]) for block in blocks) >= _BYTES_AT_ONCE:
                 flush()
 
         yield add

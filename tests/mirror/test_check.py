@@ -16,7 +16,7 @@ from tests.support.records import article, author
 
 # Every word that the parser could be comparing a tag with.
 PARSER_SOURCE = "".join(map(inspect.getsource, (pubmed_xml, xml_parts, xml_record)))
-ANY_TAG = {"Invented", *re.findall(r'"([A-Z]\w+)"', PARSER_SOURCE)} - {"ERROR"}
+ANY_TAG = {"Invented", *re.findall(r'["/]([A-Z]\w+)(?=["/])', PARSER_SOURCE)} - {"ERROR"}
 # Each stands in for others beside it.
 OVERRIDING = {"MedlineDate", "FirstName"}
 
@@ -45,15 +45,16 @@ def parsed(*elements):
 @pytest.mark.parametrize("top", TOP_LEVEL)
 def test_all_that_the_table_lists_is_taken(top):
     whole = filled(top)
-    for leaf in whole.iter():
-        if len(leaf):
-            continue
+    paths = [whole.getroottree().getpath(leaf) for leaf in whole.iter() if not len(leaf)]
+    before, after = [], []
+    for path in paths:
         record = copy.deepcopy(whole)
-        (changed,) = record.getroottree().xpath(whole.getroottree().getpath(leaf))
+        (changed,) = record.getroottree().xpath(path)
         etree.strip_elements(changed.getparent(), *(OVERRIDING - {changed.tag}))
-        before = parsed(record)
+        before.append(copy.deepcopy(record))
         changed.text = "8"
-        assert parsed(record) != before, whole.getroottree().getpath(leaf)
+        after.append(record)
+    assert [path for path, old, new in zip(paths, parsed(*before), parsed(*after), strict=True) if old == new] == []
 
 
 @pytest.mark.parametrize("top", TOP_LEVEL)

@@ -19,7 +19,7 @@ import pytest
 
 from pubharvest_dagster.cli.main import cli
 from pubharvest_dagster.io.migrations import Migration, latest_format
-from pubharvest_dagster.mirror import editor, manifest, migrations
+from pubharvest_dagster.mirror import manifest, migrations
 from pubharvest_dagster.mirror.name_index import NAMES
 from pubharvest_dagster.mirror.papers import PAPERS
 from pubharvest_dagster.mirror.segments import companion_path, stored_path
@@ -170,7 +170,7 @@ def test_a_step_goes_on_where_it_stopped(mirror, monkeypatch):
 
 def test_a_companion_goes_with_its_segment(mirror, monkeypatch):
     install(monkeypatch.setattr)
-    monkeypatch.setattr(editor, "GRACE_SECONDS", 0)
+    monkeypatch.setattr("pubharvest_dagster.mirror.editing.GRACE_SECONDS", 0)
     mirror.run(*CHANGE)
     (segment,) = manifest.read_manifest(mirror.folder).current.segments
     companions = {

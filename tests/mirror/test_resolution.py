@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from pubharvest_dagster.mirror import editor
+from pubharvest_dagster.mirror import editing
 from pubharvest_dagster.mirror.load import compaction
 from pubharvest_dagster.mirror.manifest import read_manifest
 from pubharvest_dagster.mirror.snapshot import open_snapshot
@@ -75,7 +75,7 @@ def test_a_reader_keeps_its_view_until_the_grace_is_over(tmp_path, monkeypatch):
         mirror.run("update", mirror.write(2, 1))
         assert snapshot.connection.execute("SELECT title FROM citations").fetchall() == [("26n0001",)]
         assert snapshot.state != mirror.state
-    monkeypatch.setattr(editor, "GRACE_SECONDS", 0)
+    monkeypatch.setattr(editing, "GRACE_SECONDS", 0)
     mirror.run("update", mirror.files)
     assert len(list((mirror.folder / "segments").iterdir())) == 1
     assert mirror.titles() == {1: "26n0002"}

@@ -20,12 +20,13 @@ from pubharvest_core.query.parser import parse_query
 from pubharvest_core.query.probes import plain
 from pubharvest_core.query.vocabulary import field_name
 from pubharvest_core.records import model
+from pubharvest_core.records.batches import batches_of
 from pubharvest_core.records.reader import parse_records
 from pubharvest_dagster.io.arrow import to_arrow
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.progress import no_progress
 from pubharvest_dagster.mirror import name_index
-from pubharvest_dagster.mirror.editor import editing
+from pubharvest_dagster.mirror.editing import editing
 from pubharvest_dagster.mirror.load import compaction
 from pubharvest_dagster.mirror.load.conversion import RowLabels, store_rows
 from pubharvest_dagster.mirror.load.removals import delete_records
@@ -187,7 +188,7 @@ def store(folder, *items):
     """Load records and deletions, as a file of the user's own."""
     with editing(folder) as editor:
         labels = RowLabels("made up", utc_now(), editor.next_own_order(), "own")
-        editor.add(editor.manifest.current, [store_rows(folder, items, labels)])
+        editor.add(editor.manifest.current, [store_rows(folder, batches_of(items), labels)])
         editor.publish()
         compaction.compact(editor, no_progress)
 

@@ -9,11 +9,11 @@ import pytest
 
 from pubharvest_core.attribution.papers import PAPER, papers_of
 from pubharvest_core.errors import PubharvestError
+from pubharvest_core.records import pubmed_xml
 from pubharvest_core.records.model import Record
 from pubharvest_core.records.reader import parse_records
 from pubharvest_dagster.io.arrow import from_arrow
 from pubharvest_dagster.mirror import papers, segments, singles
-from pubharvest_dagster.mirror.load import conversion
 from pubharvest_dagster.mirror.manifest import read_manifest
 from pubharvest_dagster.mirror.snapshot import Snapshot, create_views, open_snapshot
 from pubharvest_dagster.mirror.tables import MIRROR_TABLES
@@ -59,9 +59,8 @@ def test_real_records_come_back_as_they_were_parsed(mirror, real_data):
 
 
 def test_lookups_across_row_groups(mirror, monkeypatch):
-    monkeypatch.setattr(conversion, "_PARSED_ROWS", 7)
+    monkeypatch.setattr(pubmed_xml, "_STRETCH_BYTES", 5_000)
     monkeypatch.setattr(segments, "_GROUP_ROWS", 7)
-    monkeypatch.setattr(conversion, "BATCH_ROWS", 3)
     mirror.run("update", mirror.write(1, *range(1, 41)), mirror.write(2, 30, deletion(8)))
     with open_snapshot(mirror.folder) as snapshot:
         batches = list(snapshot.records([30, 8, 1, 1, 40, 41, 10**30], ["title", "pmid"]))
@@ -89,10 +88,9 @@ def test_a_lost_segment_is_an_error_not_fewer_records(mirror):
 
 
 def test_singles_and_papers_hold_what_the_segment_holds(mirror, real_data, monkeypatch):
-    monkeypatch.setattr(singles, "_BLOCKS_AT_ONCE", 2)
+    monkeypatch.setattr(singles, "_BYTES_AT_ONCE", 100_000)
     monkeypatch.setattr(papers, "_BATCH_PAPERS", 100)
-    monkeypatch.setattr(conversion, "_PARSED_ROWS", 50)
-    monkeypatch.setattr(conversion, "BATCH_ROWS", 25)
+    monkeypatch.setattr(pubmed_xml, "_STRETCH_BYTES", 500_000)
     mirror.run("update", real_data / "pubmed" / "careers.xml.gz", real_data / "pubmed" / "books-and-versions.xml.gz")
 
     def read(pmids, columns=None):

@@ -4,10 +4,11 @@ import io
 import pytest
 
 from pubharvest_core.errors import RecordError
+from pubharvest_core.records import pubmed_xml
 from pubharvest_core.records.dates import parse_pub_date
 from pubharvest_core.records.pubmed_xml import read_xml
 from pubharvest_core.records.reader import parse_records
-from tests.support.records import article, article_set, author, group
+from tests.support.records import article, article_set, author, deletion, group
 
 
 def parsed(*arguments, **options):
@@ -118,7 +119,7 @@ def test_damage_is_an_error_and_not_fewer_records(data):
         parse_records(data)
 
 
-@pytest.mark.parametrize("remark", ["<!-- </PubmedArticle> -->", "<?typesetter break?>"])
+@pytest.mark.parametrize("remark", ["<!-- </PubmedArticle> -->", "<?typesetter break?>", "<!--x-->"])
 @pytest.mark.parametrize("records", [1, 60])
 def test_comments_and_instructions_change_nothing(remark, records):
     xml = article_set(*(article(pmid, ["Ames A", "Bell B"]) for pmid in range(1, records + 1))).decode()
@@ -135,10 +136,36 @@ def test_a_comment_in_an_entity_is_no_part_of_the_text(other_comment, records):
     assert [str(record.revised) for record in found] == ["2019-01-02"] * records
 
 
-def test_records_come_before_the_file_has_been_read_to_its_end():
+def test_records_come_before_the_file_has_been_read_to_its_end(monkeypatch):
+    monkeypatch.setattr(pubmed_xml, "_STRETCH_BYTES", 10_000)
     stream = io.BytesIO(article_set(*map(article, range(1, 1001))))
     assert next(read_xml(stream)).pmid == 1
     assert stream.tell() < len(stream.getvalue()) / 10
+
+
+@pytest.mark.parametrize("between", ["", "\n", "\r\n"])
+@pytest.mark.parametrize("title", ["Über &amp; unter", "<!-- </PubmedArticle> -->", "<![CDATA[<&>]]>", "x" * 9_000])
+def test_where_a_file_is_cut_into_stretches_changes_nothing(monkeypatch, between, title):
+    articles = [article(pmid, ["Müller Å"], title=title if pmid == 5 else "Gout") + between for pmid in range(1, 9)]
+    sound = article_set(*articles[:3], deletion(2, 4), *articles[3:])
+    damaged = article_set(*articles, article(9, title="<i>open"))
+
+    def outcome():
+        with pytest.raises(RecordError, match="mismatched tag: line") as fault:
+            parse_records(damaged)
+        return list(read_xml(io.BytesIO(sound))), str(fault.value)
+
+    whole = outcome()
+    assert [item.pmid for item in whole[0]] == [1, 2, 3, 2, 4, 4, 5, 6, 7, 8]
+    monkeypatch.setattr(pubmed_xml, "_STRETCH_BYTES", 1_500)
+    monkeypatch.setattr(pubmed_xml, "_MOST_RECORD_BYTES", 8_000)
+    assert outcome() == whole
+
+
+@pytest.mark.parametrize("title", ["<m:math/>", "&#0;", "a ]]> b", "<i a='1' a='2'/>", "\x01", "a & b"])
+def test_the_quick_check_refuses_what_the_full_parser_does(title):
+    with pytest.raises(RecordError, match="damaged"):
+        parsed(title=title)
 
 
 def test_joined_files_are_told_from_damaged_ones():

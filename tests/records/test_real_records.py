@@ -1,3 +1,7 @@
+import hashlib
+
+import pytest
+
 from pubharvest_core.folding import fold
 from pubharvest_core.records.reader import parse_records
 from tests.support.studies import TestStudy, person
@@ -37,3 +41,18 @@ def test_every_real_record_goes_through_to_the_reports(real_data, tmp_path):
     assert sorted(study.credited("all") + repeats) == sorted(pmids)
     assert study.query("SELECT Authors FROM Publications WHERE PMID = 27454254") == [(1004,)]
     assert study.query("SELECT count(*) FROM records WHERE book IS NOT NULL") == [(6,)]
+
+
+# Of what release 1.2 read from these files. A field that is added or read in another way changes them.
+DIGESTS = {
+    "pubmed/modern.xml.gz": "4f25f1a848ca0242",
+    "pubmed/books-and-versions.xml.gz": "2b1808d19d7a55f0",
+    "pubmed/medline16n0902.xml.gz": "bd70685ec7aa95d6",
+    "pubmed/pubmedsample18n0001.xml.gz": "9e7dbd8bd8ff2f58",
+}
+
+
+@pytest.mark.parametrize("name", DIGESTS)
+def test_real_records_are_read_as_they_were_stored(real_data, name):
+    records = parse_records((real_data / name).read_bytes())
+    assert hashlib.sha256(ascii(records).encode()).hexdigest()[:16] == DIGESTS[name]

@@ -23,7 +23,7 @@ from pubharvest_core.errors import QueryError
 from pubharvest_core.query.parser import parse_query
 from pubharvest_core.query.syntax import Chain, Operator, Range, Term, format_query
 from pubharvest_core.query.vocabulary import field_name
-from pubharvest_core.records.xml_record import record_of
+from pubharvest_core.records.reader import parse_records
 from tests.support.query_oracle import matches
 from tests.support.records import PROLOGUE
 
@@ -148,8 +148,8 @@ class EutilsServer:
         self.http.server_close()
 
     def add(self, *articles):
-        for xml in articles:
-            record = record_of(etree.fromstring(xml))
+        records = parse_records(f"<PubmedArticleSet>{''.join(articles)}</PubmedArticleSet>".encode())
+        for record, xml in zip(records, articles, strict=True):
             self._records[record.pmid], self._xml[record.pmid] = record, xml
 
     def add_file(self, path):

@@ -7,7 +7,8 @@ import numpy as np
 
 from pubharvest_dagster.io.arrays import Numbers, among, count_between
 from pubharvest_dagster.io.progress import Progress
-from pubharvest_dagster.mirror.editor import Editor, editing
+from pubharvest_dagster.mirror.editing import editing
+from pubharvest_dagster.mirror.editor import Editor
 from pubharvest_dagster.mirror.load_order import ROWS_PER_FILE
 from pubharvest_dagster.mirror.manifest import Edition
 from pubharvest_dagster.mirror.name_index import NAMES, merge_names

@@ -1,25 +1,24 @@
 """One source file becomes one segment. This is all that a worker runs, so keep its imports light."""
 
 import hashlib
-import itertools
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pubharvest_core.errors import RecordError
-from pubharvest_core.records.model import Deletion, Record
-from pubharvest_core.records.reader import read_records
-from pubharvest_dagster.io.arrow import gathered, records_to_arrow
+from pubharvest_core.records.batches import read_batches
+from pubharvest_core.records.pubmed_xml import Batch
 from pubharvest_dagster.io.files import replacing
 from pubharvest_dagster.io.garbage import paused_garbage_collection
 from pubharvest_dagster.mirror.load_order import ROWS_PER_FILE
 from pubharvest_dagster.mirror.name_index import NAMES, write_names
 from pubharvest_dagster.mirror.papers import PAPERS, papers_writer
 from pubharvest_dagster.mirror.segments import (
-    BATCH_ROWS,
     DELETION,
     RECORD,
     REMOVAL,
@@ -30,8 +29,6 @@ from pubharvest_dagster.mirror.segments import (
     write_segment,
 )
 from pubharvest_dagster.mirror.singles import SINGLES, singles_writer
-
-_PARSED_ROWS = 500
 
 
 class RowLabels(NamedTuple):
@@ -60,7 +57,7 @@ def convert_file(job: Conversion) -> Converted:
     md5 = md5_of(job.path, job.published_md5)
     titles: list[str] = []
     with job.path.open("rb") as stream:
-        return Converted(store_rows(job.mirror_folder, read_records(stream, titles.append), job.labels), md5, titles)
+        return Converted(store_rows(job.mirror_folder, read_batches(stream, titles.append), job.labels), md5, titles)
 
 
 def md5_of(path: Path, published: str | None = None) -> str:
@@ -72,7 +69,7 @@ def md5_of(path: Path, published: str | None = None) -> str:
     return md5
 
 
-def store_rows(folder: Path, items: Iterable[Record | Deletion], labels: RowLabels) -> Segment | None:
+def store_rows(folder: Path, batches: Iterable[Batch], labels: RowLabels) -> Segment | None:
     """A segment with its companions."""
     name = fresh_name()
     with paused_garbage_collection():
@@ -83,31 +80,26 @@ def store_rows(folder: Path, items: Iterable[Record | Deletion], labels: RowLabe
             papers_writer(papers) as add_papers,
         ):
 
-            def copied(table: pa.Table) -> pa.Table:
-                (rows,) = table.combine_chunks().to_batches()
+            def copied(rows: pa.RecordBatch) -> pa.Table:
                 add_singles(rows)
                 add_papers(rows)
-                return table
+                return pa.table(rows)
 
-            tables = gathered(_tables(iter(items), labels), 2 * BATCH_ROWS)
-            segment = write_segment(folder, map(copied, tables), labels.origin, name)
+            segment = write_segment(folder, map(copied, _labelled(batches, labels)), labels.origin, name)
         if segment:
             with replacing(companion_path(folder, name, NAMES)) as draft:
                 write_names(folder, segment, draft)
     return segment
 
 
-def _tables(items: Iterator[Record | Deletion], labels: RowLabels) -> Iterator[pa.Table]:
+def _labelled(batches: Iterable[Batch], labels: RowLabels) -> Iterator[pa.RecordBatch]:
     tombstone = REMOVAL if labels.origin == REMOVAL else DELETION
     stored = 0
-    while batch := list(itertools.islice(items, _PARSED_ROWS)):
-        first = labels.first_order + stored
-        kinds = [RECORD if isinstance(item, Record) else tombstone for item in batch]
-        stored += len(batch)
+    for rows, is_deletion in batches:
+        orders = np.arange(len(rows), dtype=np.int64) + labels.first_order + stored
+        stored += len(rows)
         if stored > ROWS_PER_FILE:
             raise RecordError(f"it has more than {ROWS_PER_FILE:,} records, and must be split")
-        # No record has version 0, so in a tombstone it can stand for all versions.
-        rows = [item if isinstance(item, Record) else Record(item.pmid, item.version or 0) for item in batch]
-        columns = records_to_arrow(rows, labels.source_file, labels.loaded_at).columns
-        orders = pa.array(range(first, first + len(rows)), pa.int64())
-        yield pa.Table.from_arrays([*columns, orders, pa.array(kinds, pa.string())], schema=SEGMENT_SCHEMA)
+        source = (pa.repeat(label, len(rows)) for label in (labels.source_file, labels.loaded_at))
+        kinds = pc.if_else(is_deletion, tombstone, RECORD)
+        yield pa.record_batch([*rows.columns, *source, orders, kinds], schema=SEGMENT_SCHEMA)

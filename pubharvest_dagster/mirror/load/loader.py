@@ -13,11 +13,13 @@ import duckdb
 
 from pubharvest_core.errors import InputError, PubharvestError, RecordError
 from pubharvest_core.prose import some_of
+from pubharvest_core.records.batches import batches_of
 from pubharvest_core.records.reader import passed_over
 from pubharvest_dagster.io.arrays import ascending_set
 from pubharvest_dagster.io.progress import Progress, no_progress
 from pubharvest_dagster.io.workers import Workers, all_cores, dask_workers, local_workers
-from pubharvest_dagster.mirror.editor import Editor, editing
+from pubharvest_dagster.mirror.editing import editing
+from pubharvest_dagster.mirror.editor import Editor
 from pubharvest_dagster.mirror.load.compaction import compact
 from pubharvest_dagster.mirror.load.conversion import Conversion, Converted, convert_file, store_rows
 from pubharvest_dagster.mirror.load.removals import take_back_removals
@@ -145,7 +147,7 @@ class _Loader:
                 )
             records, missing = task.source.fetch(task.source.pmids)
             self.result.failed |= {f"PMID {pmid}": "PubMed has no such record" for pmid in missing}
-            settled.set_result(Converted(store_rows(self.editor.folder, records, task.labels), "", []))
+            settled.set_result(Converted(store_rows(self.editor.folder, batches_of(records), task.labels), "", []))
         except (PubharvestError, OSError) as error:
             settled.set_exception(error)
         return settled

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from pubharvest_core.records.batches import batches_of
 from pubharvest_core.records.model import Deletion
 from pubharvest_dagster.io.arrays import among, ascending_set
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.progress import no_progress
-from pubharvest_dagster.mirror.editor import Editor, editing
+from pubharvest_dagster.mirror.editing import editing
+from pubharvest_dagster.mirror.editor import Editor
 from pubharvest_dagster.mirror.load.compaction import compact
 from pubharvest_dagster.mirror.load.conversion import RowLabels, store_rows
 from pubharvest_dagster.mirror.load_order import ROWS_PER_FILE
@@ -26,7 +28,7 @@ def delete_records(folder: Path, pmids: Iterable[int]) -> list[int]:
         for start in range(0, len(present), ROWS_PER_FILE):
             edition.last_edit_order = editor.next_own_order()
             labels = RowLabels("", utc_now(), edition.last_edit_order, REMOVAL)
-            segment = store_rows(folder, map(Deletion, present[start : start + ROWS_PER_FILE]), labels)
+            segment = store_rows(folder, batches_of(map(Deletion, present[start : start + ROWS_PER_FILE])), labels)
             editor.add(edition, [segment] if segment else [])
         editor.publish()
         compact(editor, no_progress)
