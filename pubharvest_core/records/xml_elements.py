@@ -246,12 +246,12 @@ def lists_by_row(rows: Numbers, values: pa.Array, size: int) -> pa.Array:
 
 def _tag_edges(data: Numbers) -> Numbers:
     """Where each tag begins and where the text after it begins, in turn."""
-    edges: Numbers = np.flatnonzero((data | 2) == ord(">"))  # `<` and `>` differ in that one bit
-    is_opening = data[edges] == ord("<")
+    marks = np.flatnonzero((data | 2) == ord(">"))  # `<` and `>` differ in that one bit
+    is_opening = data[marks] == ord("<")
     is_closing = np.append(False, is_opening[:-1])  # any other `>` is text
     if (is_opening & is_closing).any() or is_opening[-1]:
         raise NotPlainError
-    edges = edges[is_opening | is_closing].astype(np.int32)
+    edges: Numbers = marks[is_opening | is_closing].astype(np.int32)
     edges[1::2] += 1
     return edges
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pubharvest_core.attribution.papers import PAPER, PAPER_FIELDS, papers_of
 from pubharvest_dagster.io.arrays import Numbers, among, places_of
@@ -18,6 +19,13 @@ PAPERS = "papers.arrow"
 _STORED_PAPER = PAPER.append(pa.field("load_order", pa.int64()))
 # A reader pays for each batch, so one of NLM's files should make one. Each is sorted by PMID.
 _BATCH_PAPERS = 40_000
+
+
+def as_papers(records: pa.Table) -> pa.Table:
+    """`papers_of` needs each address to have its author, but a record without authors may have an address."""
+    has_authors = pc.greater(pc.list_value_length(records["authors"]), 0)
+    affiliations = pc.if_else(has_authors, records["affiliations"], None)
+    return papers_of(records.drop_columns("affiliations").append_column("affiliations", affiliations))
 
 
 @contextmanager
@@ -32,7 +40,7 @@ def papers_writer(path: Path) -> Iterator[Callable[[pa.RecordBatch], None]]:
             writer.write_table(papers.sort_by("pmid"))
 
         def add(rows: pa.RecordBatch) -> None:
-            held.append(papers_of(pa.table(rows)).append_column("load_order", rows["load_order"]))
+            held.append(as_papers(pa.table(rows)).append_column("load_order", rows["load_order"]))
             if sum(map(len, held)) >= _BATCH_PAPERS:
                 flush()
 

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pubharvest_core.attribution.papers import PAPER, PAPER_FIELDS, papers_of
+from pubharvest_core.attribution.papers import PAPER, PAPER_FIELDS
 from pubharvest_core.schema import quote_name
 from pubharvest_dagster.io.arrays import Flags, Numbers, among, between, count_between
 from pubharvest_dagster.io.sql import select_nothing
@@ -20,7 +20,7 @@ from pubharvest_dagster.mirror.lines import from_lines
 from pubharvest_dagster.mirror.manifest import FORMAT, Edition, Manifest, read_manifest
 from pubharvest_dagster.mirror.mesh_tree import MESH_TREE, MESH_TREE_FILE
 from pubharvest_dagster.mirror.name_index import read_names
-from pubharvest_dagster.mirror.papers import PAPERS, read_papers
+from pubharvest_dagster.mirror.papers import PAPERS, as_papers, read_papers
 from pubharvest_dagster.mirror.segments import (
     BATCH_ROWS,
     SEGMENT_SCHEMA,
@@ -124,7 +124,7 @@ class Snapshot:
             found = read_papers(companion_path(self.folder, segment.file, PAPERS), wanted, self._superseded)
             if found is None:
                 records = list(self._segment_records(segment, wanted, list(PAPER_FIELDS)))
-                found = papers_of(pa.Table.from_batches(records)).to_batches() if records else []
+                found = as_papers(pa.Table.from_batches(records)).to_batches() if records else []
             batches += found
         return pa.Table.from_batches(batches, PAPER).combine_chunks().sort_by("pmid")
 

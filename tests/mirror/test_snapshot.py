@@ -124,6 +124,14 @@ def test_papers_are_those_of_the_current_records(mirror, indexed):
     assert found.select(["pmid", "year"]).to_pydict() == {"pmid": [5, 9], "year": [2002, 2001]}
 
 
+def test_an_address_without_an_author_is_nobodys(mirror):
+    unsigned = [article(pmid, [], in_article="<Affiliation>Oslo, Norway</Affiliation>") for pmid in (1, 3)]
+    mirror.run("update", mirror.write(1, unsigned[0], article(2, ["Ames A"]), unsigned[1]))
+    with open_snapshot(mirror.folder) as snapshot:
+        papers = snapshot.papers([1, 2, 3])["affiliations"].to_pylist()
+    assert [[one for one in own if one["position"]] for own in papers] == [[], [], []]
+
+
 def test_a_handle_opens_the_same_edition_after_a_change(mirror):
     mirror.run("update", mirror.write(1, 1, 2), mirror.write(3, deletion(2)))
     with open_snapshot(mirror.folder) as snapshot:
