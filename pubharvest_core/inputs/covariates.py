@@ -50,7 +50,7 @@ def covariates_of(roster: Roster) -> Parsed[Covariate]:
                 f"reports, for {some_of(lost)}. Enter the value itself."
             )
         filled = {place: cell for place, cell in cells.items() if _text(cell)}
-        kind = _common_kind({_kind(cell, roster.has_types) for cell in filled.values()})
+        kind = _common_kind({_kind(cell, roster.rows[place][1].has_types) for place, cell in filled.items()})
         covariates.append(covariate(heading, kind, {place: _text(cell) for place, cell in filled.items()}))
         # Stata's value labels become a column of their own.
         if labels := {place: cell.shown for place, cell in cells.items() if isinstance(cell, Number) and cell.labelled}:

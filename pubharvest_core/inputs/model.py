@@ -65,6 +65,13 @@ class Covariate(NamedTuple):
     texts: tuple[str, ...]
 
 
+class Ties(NamedTuple):
+    """`pairs` has each colleague with each of their stars. `colleagues` are on the roster for no other reason."""
+
+    pairs: tuple[tuple[str, str], ...] = ()
+    colleagues: frozenset[str] = frozenset()
+
+
 class TypeRule(NamedTuple):
     """`bin` is never negative: a negative category in the file becomes `override`."""
 

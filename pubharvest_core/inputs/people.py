@@ -46,7 +46,7 @@ class Roster(NamedTuple):
     id_heading: str
     interpreted: dict[str, str]
     rows: list[tuple[str, Row]]
-    has_types: bool
+    table: InputTable
 
 
 def parse_people(data: bytes, name: str, id_column: str = "") -> Parsed[Person]:
@@ -80,7 +80,7 @@ def read_roster(data: bytes, name: str, id_column: str = "") -> Roster:
         has_known_papers = person.evidence.known_pmids or person.evidence.known_dois
         person = person._replace(setnb=setnb, place=f"{name}, {row.place}" if has_known_papers else None)
         if setnb in people:
-            person = _merged(people[setnb], person, row, first_rows[setnb], id_heading)
+            person = merged(people[setnb], person, row, f"row {first_rows[setnb]}", id_heading)
         elif is_id_guessed and ids_by_name.setdefault(_id_from_name(person), setnb) != setnb:
             row.warn(
                 f"a name stands under two values of {id_heading}, and is taken as two people. If that column numbers "
@@ -93,7 +93,7 @@ def read_roster(data: bytes, name: str, id_column: str = "") -> Roster:
         if reading and reading.is_interpreted:
             interpreted.setdefault(setnb, " | ".join(filter(None, (cells.whole, *cells[:3]))))
     warnings = table.findings.conclude()
-    return Roster(name, tuple(people.values()), warnings, id_heading, interpreted, placed, not table.delimiter)
+    return Roster(name, tuple(people.values()), warnings, id_heading, interpreted, placed, table)
 
 
 def _within_limit(table: InputTable, id_heading: str) -> Iterator[Row]:
@@ -125,13 +125,13 @@ def _id_from_name(person: Person) -> str:
     return "-".join(words(" ".join(filter(None, parts)))) or "-".join(words(person.query))
 
 
-def _merged(earlier: Person, person: Person, row: Row, first_row: int, id_heading: str) -> Person:
+def merged(earlier: Person, person: Person, row: Row, first_row: str, id_heading: str) -> Person:
     """One person from two rows, with the evidence of both."""
     one, other = earlier.evidence, person.evidence
     if not id_heading:
         has_two_orcids = one.orcids and other.orcids and set(one.orcids).isdisjoint(other.orcids)
         if has_two_orcids or earlier.query != person.query:
-            row.error(f"row {first_row} has this name too, but seems to be another person; add a column setnb with ids")
+            row.error(f"{first_row} has this name too, but seems to be another person; add a column setnb with ids")
         row.warn(
             "rows with the same name are taken as one person. If they are two, add a column setnb with ids",
             person.setnb,
@@ -139,7 +139,7 @@ def _merged(earlier: Person, person: Person, row: Row, first_row: int, id_headin
     elif not _names_agree(earlier, person) or (earlier.names, earlier.query) != (person.names, person.query):
         what = "name" if earlier.query == person.query else "query"
         row.error(
-            f"{id_heading} {quoted(person.setnb)} is also in row {first_row}, with another {what}; "
+            f"{id_heading} {quoted(person.setnb)} is also in {first_row}, with another {what}; "
             "give each person their own"
         )
 
@@ -154,7 +154,7 @@ def _merged(earlier: Person, person: Person, row: Row, first_row: int, id_headin
         _union(one.other_names, other.other_names),
     )
     if evidence.first_year and evidence.last_year and evidence.first_year > evidence.last_year:
-        row.error(f"with row {first_row}, first_year {evidence.first_year} is after last_year {evidence.last_year}")
+        row.error(f"with {first_row}, first_year {evidence.first_year} is after last_year {evidence.last_year}")
     place = f"{earlier.place} or {row.place}" if earlier.place and person.place else earlier.place or person.place
     fuller = max(earlier, person, key=lambda either: len("".join(_forenames(either))))
     return fuller._replace(evidence=evidence, place=place)

@@ -14,6 +14,7 @@ from pubharvest_core.inputs.table import InputTable, Row
 from pubharvest_core.prose import quoted
 
 QUERY = "medline_search1"
+COLLEAGUE_OF = "colleague_of"
 VARIANTS = ("name1", "name2", "name3", "name4", "name5", "name6")
 NAME_PARTS = ("first", "middle", "last")
 NAME_COLUMNS = (*NAME_PARTS, *(f"{part} name" for part in NAME_PARTS), "name")
@@ -135,6 +136,9 @@ def open_roster(data: bytes, name: str, id_column: str) -> tuple[InputTable, str
     if heading:
         table.indexes[heading] = table.indexes[key]
     _note_headings(table, looks_for_id=not (heading or id_column))
+    for index, further in table.further_headings.items():
+        if heading_key(further) == heading_key(COLLEAGUE_OF):
+            table.indexes.setdefault(COLLEAGUE_OF, index)
     return table, heading
 
 

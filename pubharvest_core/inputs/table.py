@@ -41,6 +41,11 @@ class Row:
     def place(self) -> str:
         return f"row {self.number}" + ("" if self.line == self.number else f" (line {self.line})")
 
+    @property
+    def has_types(self) -> bool:
+        """Whether its file tells numbers from text, as delimited text does not."""
+        return not self._table.delimiter
+
     def error(self, problem: str) -> None:
         self._table.findings.error(self.number, self.place, problem)
 

@@ -61,7 +61,7 @@ def run_harvest(
     with reading(study.database) as connection:
         people = person_states(connection)
     if not people:
-        raise InputError(f"The roster is empty. Add a row for each person to {study.resolve(study.settings.people)}.")
+        raise InputError(f"The roster is empty. Add a row for each person to {study.people_files[0]}.")
     Selection(started_at, frozenset(setnbs)).check(people)
 
     from pubharvest_dagster.defs.jobs import people_config

@@ -19,7 +19,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=_FOLDER)
-@click.option("--people", type=_FILE, help="The roster. Without it, a template is written.")
+@click.option("--people", type=_FILE, multiple=True, help="The roster. Repeat for more. Default: a new template.")
 @click.option(
     "--id-column",
     default="",
@@ -41,7 +41,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--email", default="", metavar="ADDRESS", help="Your address, which NCBI asks for.")
 def init(
     folder: Path,
-    people: Path | None,
+    people: tuple[Path, ...],
     pubtypes: Path | None,
     weights: tuple[Path, ...],
     mirror: Path | None,
@@ -59,8 +59,9 @@ def init(
     from pubharvest_dagster.study.database.store import reading
     from pubharvest_dagster.study.database.weights import describe_columns
 
-    files: dict[str, Path | list[Path] | None] = {"people": people, "publication_types": pubtypes, "mirror": mirror}
-    files["journal_weights"] = weights[0] if len(weights) == 1 else list(weights)
+    files: dict[str, Path | list[Path] | None] = {"publication_types": pubtypes, "mirror": mirror}
+    for setting, paths in (("people", people), ("journal_weights", weights)):
+        files[setting] = paths[0] if len(paths) == 1 else list(paths)
     if mirror and click.get_current_context().get_parameter_source("source") is click.core.ParameterSource.DEFAULT:
         options["source"] = "mirror"
 
@@ -79,7 +80,7 @@ def init(
         click.echo(f"The weights are {weight_columns}.")
     click.echo(f"Made a study of {counted(size, 'person', 'people')} in {study.folder}. Next, in that folder:")
     if not size:
-        click.echo(f"  fill in {study.resolve(study.settings.people).name}")
+        click.echo(f"  fill in {study.people_files[0].name}")
     if study.settings.source == "mirror" and not (study.mirror_folder / MANIFEST_FILE).exists():
         click.echo("  pubharvest mirror sync    (or: pubharvest mirror update FILE)")
     click.echo("  pubharvest harvest")

@@ -36,7 +36,7 @@ def create_study(
         for setting, given in files.items()
     }
     study = Study(folder, checked_settings(paths | options, "The options"))
-    people = study.resolve(study.settings.people)
+    people = study.people_files[0]
     needs_template = "people" not in files and not people.exists()
     # With the mark, Excel keeps the file in UTF-8 when accents are typed into it.
     template = PEOPLE_TEMPLATE.encode("utf-8-sig")

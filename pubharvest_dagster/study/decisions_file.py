@@ -37,7 +37,7 @@ def find_strays(study: Study, inputs: Collection[Path], has_decisions: bool) -> 
     if not has_decisions:
         own = (study.mirror_folder, study.archive_folder, study.dagster_home)
         folders += [path for path in sorted(study.folder.glob("*/")) if path not in own and not _is_study(path)]
-        folders.append(study.resolve(study.settings.people).parent)
+        folders += [path.parent for path in study.people_files]
     strays = {}
     for path in (path for folder in dict.fromkeys(folders) for path in _files(folder)):
         is_report = path.parent == study.reports and path.name.startswith("review")

@@ -55,12 +55,15 @@ class Study:
     def archive_folder(self) -> Path:
         return self.resolve(self.settings.pmc)
 
+    @property
+    def people_files(self) -> list[Path]:
+        return list(map(self.resolve, self.settings.people_files))
+
     def depends_on(self, path: Path) -> bool:
         """Whether this is the database, the settings or an input file, which no output may replace."""
         settings = self.settings
-        inputs = map(
-            self.resolve, (settings.people, settings.publication_types, *settings.weight_files, str(settings.citations))
-        )
+        named = (*settings.people_files, settings.publication_types, *settings.weight_files, str(settings.citations))
+        inputs = map(self.resolve, named)
         own = (self.database, self.folder / SETTINGS_FILE, *self.folder.glob("decisions.*"), *inputs)
         return path.exists() and any(file.exists() and path.samefile(file) for file in own)
 

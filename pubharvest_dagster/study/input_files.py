@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import re
-from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,14 +12,13 @@ from typing import NamedTuple, TypeVar
 from pubharvest_core.counting.verdicts import RULES_VERSION
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.limits import MAX_FILE_BYTES
-from pubharvest_core.inputs.model import Covariate, Decision, JournalWeight, Parsed, Person, TypeRule
+from pubharvest_core.inputs.model import Covariate, Decision, JournalWeight, Parsed, Person, Ties, TypeRule
 from pubharvest_core.prose import some_of
 from pubharvest_dagster.io.garbage import paused_garbage_collection
 from pubharvest_dagster.study.decisions_file import check_strays, find_decisions, find_strays
 from pubharvest_dagster.study.folder import SETTINGS_FILE, Study
 
 Row = TypeVar("Row")
-_WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0+)?")
 
 
 class InputFile(NamedTuple):
@@ -39,6 +36,7 @@ class Inputs:
     covariates: tuple[Covariate, ...]
     id_heading: str
     interpreted_names: dict[str, str]
+    ties: Ties
 
 
 class InputFiles:
@@ -47,16 +45,21 @@ class InputFiles:
     def __init__(self, study: Study, people: bytes | None = None) -> None:
         """`people` stands in for a people file that is not written yet."""
         settings = study.settings
-        paths = {"people": study.resolve(settings.people)}
+        paths: dict[str, Path] = {}
+
+        def numbered(setting: str, files: list[str]) -> dict[str, str]:
+            """Adds the files to `paths`. Returns what messages call each."""
+            names, called = [Path(file).name for file in files], {}
+            for number, (file, name) in enumerate(zip(files, names, strict=True), start=1):
+                kind = setting if number == 1 else f"{setting}:{number}"
+                paths[kind], called[kind] = study.resolve(file), name if names.count(name) == 1 else file
+            return called
+
+        self._people_names = numbered("people", settings.people_files)
         if settings.publication_types:
             paths["publication_types"] = study.resolve(settings.publication_types)
         self._id_column, self._weight_column = settings.id_column, settings.weight_column
-        self._weight_names: dict[str, str] = {}
-        names = [Path(path).name for path in settings.weight_files]
-        for number, (path, name) in enumerate(zip(settings.weight_files, names, strict=True), start=1):
-            kind = "journal_weights" if number == 1 else f"journal_weights:{number}"
-            paths[kind] = study.resolve(path)
-            self._weight_names[kind] = name if names.count(name) == 1 else path
+        self._weight_names = numbered("journal_weights", settings.weight_files)
         if decisions := find_decisions(study):
             paths["decisions"] = decisions
         self._study, self._decisions_path = study, decisions
@@ -95,8 +98,8 @@ class InputFiles:
         from pubharvest_core.inputs.covariates import covariates_of
         from pubharvest_core.inputs.decisions import parse_decisions
         from pubharvest_core.inputs.journal_weights import parse_weight_files
-        from pubharvest_core.inputs.people import read_roster
         from pubharvest_core.inputs.publication_types import parse_publication_types
+        from pubharvest_core.inputs.rosters import read_rosters
 
         warnings: list[str] = []
 
@@ -110,7 +113,8 @@ class InputFiles:
             return parsed.rows
 
         with paused_garbage_collection():
-            roster = read_roster(self._files["people"].data, self._files["people"].path.name, self._id_column)
+            people_files = [(self._files[kind].data, name) for kind, name in self._people_names.items()]
+            roster, ties = read_rosters(people_files, self._id_column)
             covariates, about_covariates = covariates_of(roster)
         people = roster.people
         warnings += (*roster.warnings, *about_covariates)
@@ -130,9 +134,8 @@ class InputFiles:
         warnings += check_strays(self._study, self._strays, self._decisions_path, decisions)
         if self._decisions_path:
             decisions = _for_roster(decisions, people, self._decisions_path.name, warnings)
-        return Inputs(
-            people, type_rules, weights, decisions, tuple(warnings), covariates, roster.id_heading, roster.interpreted
-        )
+        about_roster = covariates, roster.id_heading, roster.interpreted, ties
+        return Inputs(people, type_rules, weights, decisions, tuple(warnings), *about_roster)
 
 
 def digest(*values: object) -> str:
@@ -154,18 +157,13 @@ def _read(kind: str, path: Path) -> bytes:
 def _for_roster(
     decisions: tuple[Decision, ...], people: tuple[Person, ...], name: str, warnings: list[str]
 ) -> tuple[Decision, ...]:
-    """A setnb that went through a spreadsheet may have gained an apostrophe or `.0`, or lost its leading zeros."""
-    known = {person.setnb for person in people}
-    by_worn_form = defaultdict(list)
-    for setnb in known if decisions else ():
-        by_worn_form[f"'{setnb}"].append(setnb)
-        if number := _WHOLE_NUMBER.fullmatch(setnb):
-            for form in (number[1], f"{number[1]}.0", f"{number[1]}.00", f"{number[1]},0", f"{number[1]},00"):
-                by_worn_form[form].append(setnb)
+    from pubharvest_core.inputs.rosters import WornIds
+
+    ids = WornIds(person.setnb for person in (people if decisions else ()))
     kept: dict[tuple[str, int], Decision] = {}
     strangers, padded = set(), set()
     for decision in decisions:
-        candidates = [decision.setnb] if decision.setnb in known else by_worn_form[decision.setnb]
+        candidates = ids.meant_by(decision.setnb)
         if len(candidates) > 1:
             raise InputError(
                 f"{name}: setnb {decision.setnb} could be {' or '.join(sorted(candidates))}. Write it in full."

@@ -20,7 +20,10 @@ _FORWARD_SLASHES = "in a path, write / for a backslash"
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    people: str = Field("people.csv", description="The roster. Paths are absolute, or start from the study folder.")
+    people: str | list[str] = Field(
+        "people.csv",
+        description="The roster: a file or a list of files. Paths are absolute, or start from the study folder.",
+    )
     id_column: str = Field(
         "",
         description="The heading of the roster's ids; empty for setnb or another usual one, `none` to make them "
@@ -86,9 +89,12 @@ class Settings(BaseModel):
         return self.slim and self.source == "mirror"
 
     @property
+    def people_files(self) -> list[str]:
+        return _paths(self.people)
+
+    @property
     def weight_files(self) -> list[str]:
-        paths = [self.journal_weights] if isinstance(self.journal_weights, str) else self.journal_weights
-        return list(dict.fromkeys(filter(None, paths)))
+        return _paths(self.journal_weights)
 
     @property
     def year_bounds(self) -> dict[str, int | None]:
@@ -103,6 +109,13 @@ class Settings(BaseModel):
         if not isinstance(path, bool) and re.search(r"[\b\t\n\f\r]", "".join(path)):
             raise ValueError(_FORWARD_SLASHES)
         return path
+
+    @field_validator("people")
+    @classmethod
+    def _some_file(cls, people: str | list[str]) -> str | list[str]:
+        if not _paths(people):
+            raise ValueError('name a file, as in "people.csv", or several, as in ["stars.csv", "colleagues.csv"]')
+        return people
 
     @field_validator("languages", "sections", mode="before")
     @classmethod
@@ -143,6 +156,10 @@ class Settings(BaseModel):
         except (KeyError, ValueError, OSError):
             raise ValueError(f"{zone} is not a time zone, such as Europe/Paris") from None
         return zone
+
+
+def _paths(setting: str | list[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, [setting] if isinstance(setting, str) else setting)))
 
 
 def checked_settings(values: dict[str, Any], origin: str) -> Settings:

@@ -47,6 +47,21 @@ class StoredCovariate(NamedTuple):
     texts: Annotated[tuple[str, ...], "Their values."]
 
 
+class Tie(NamedTuple):
+    """A value of the roster's column `colleague_of`."""
+
+    setnb: Annotated[str, "The colleague."]
+    star_setnb: Annotated[str, "The person whose colleague they are."]
+
+
+class ColleagueId(NamedTuple):
+    """An author whom `pubharvest colleagues` has listed, so that they get the same id the next time."""
+
+    pmid: Annotated[int, "The record."]
+    position: Annotated[int, "The author's place in its list."]
+    setnb: Annotated[str, "Their id."]
+
+
 class Search(NamedTuple):
     """The last good result of a search, and the failure that came after it, if any."""
 
@@ -252,10 +267,12 @@ HEADING_IDS = table_of("heading_ids", HeadingId, ("id",))
 CHANGES = table_of("changes", Change, ("changed_at", "setnb", "pmid"))
 RECOUNTS = table_of("recounts", Recount, ("recounted_at", "setnb", "pmid", "reason"))
 COVARIATES = table_of("covariates", StoredCovariate, ("place",))
+TIES = table_of("ties", Tie, ("setnb", "star_setnb"))
+COLLEAGUE_IDS = table_of("colleague_ids", ColleagueId, ("pmid", "position"))
 ICITE = table_of("icite", IciteRow, ("pmid",))
 
 STORED_TABLES = (
     *(FACTS, ROSTER, SEARCHES, HITS, RECORDS, ABSENT_RECORDS, UNFETCHED_RECORDS, CREDITS, VERDICTS),
     *(DECISIONS, JOURNAL_WEIGHTS, TYPE_RULES, HEADING_IDS, CHANGES, RECOUNTS, RECORD_DIGESTS, CAREERS),
-    *(COVARIATES, ICITE, HIT_GROUPS, KEPT_HITS),
+    *(COVARIATES, ICITE, HIT_GROUPS, KEPT_HITS, TIES, COLLEAGUE_IDS),
 )

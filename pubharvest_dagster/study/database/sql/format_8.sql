@@ -1,4 +1,6 @@
 CREATE TABLE careers (search_id VARCHAR, digest VARCHAR, others BIGINT, candidates BLOB);
+CREATE TABLE ties (setnb VARCHAR, star_setnb VARCHAR);
+CREATE TABLE colleague_ids (pmid BIGINT, position BIGINT, setnb VARCHAR);
 ALTER TABLE searches DROP narrowed_for;
 ALTER TABLE searches ADD ruled_out BIGINT[];
 ALTER TABLE credits ADD unlisted BIGINT;
