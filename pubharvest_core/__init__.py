@@ -2,8 +2,9 @@
 
 `inputs` reads the user's tables, `query` their queries, and `records` PubMed's records. `counting` decides from these
 which papers count for whom. `jats` reads full text, and `medic` lays records out in the tables of the program of that
-name. The modules beside the packages are shared: `errors` and `prose` for messages, `encoding` and `folding` for text,
-`schema` for declaring stored tables, `arrow` for their rows as columns, and `eutils_replies` for what NCBI answers.
+name. The modules beside the packages are shared: `errors` and `prose` for messages, `encoding`, `folding` and `emails`
+for text, `schema` for declaring stored tables, `arrow` for their rows as columns, and `eutils_replies` for what
+NCBI answers.
 
 The names in `__all__` are public, and keep working in every later release. All else is internal.
 """

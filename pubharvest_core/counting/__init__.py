@@ -4,5 +4,5 @@
 takes the kind of place from `positions`, and the kind of paper from `bins` (whose built-in table is in
 `publication_types`). `repeats` keeps a paper from counting twice. `flags` and `likeness` change no count: they point
 out a counted paper that may mislead, and an uncounted one whose author looks like the person. `weights` finds a
-journal's weight, and `report_columns` names the sums that the People report gives.
+journal's weight, `grants` reads NIH's numbers, and `report_columns` names the sums that the People report gives.
 """

@@ -70,6 +70,7 @@ def _store(connection: Connection, study: Study, files: InputFiles, inputs: Inpu
     set_fact(connection, "inputs_digest", files.digest)
     set_fact(connection, "input_files", files.checksums)
     set_fact(connection, "input_warnings", inputs.warnings)
+    set_fact(connection, "count_year", settings.count_year)
     set_fact(connection, "languages", settings.languages)
     set_fact(connection, "keep_unbinned", settings.keep_unbinned)
 

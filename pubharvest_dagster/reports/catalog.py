@@ -3,14 +3,15 @@ and its page in the docs. Its rows come from the file of its name in `sql/`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from typing import NamedTuple
 
+from pubharvest_core.counting.grants import GrantNumber
 from pubharvest_core.counting.positions import POSITION_GROUPS, PositionType
 from pubharvest_core.counting.report_columns import POSITION_COLUMNS, CountColumn, count_columns, parse_sections
 from pubharvest_core.counting.verdicts import VERDICT_MEANINGS, Flag, Verdict
-from pubharvest_core.schema import Column, Table, quote_name
+from pubharvest_core.schema import Column, Table, columns_of, quote_name
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.io.sql import load_sql
 from pubharvest_dagster.reports.covariates import add_covariates
@@ -18,7 +19,7 @@ from pubharvest_dagster.study.settings import Settings
 
 _SETNB = Column("setnb", str, "The person's id.")
 _PMID = Column("pmid", int, "PubMed id.")
-_YEAR = Column("year", int, "The year of the issue.")
+_YEAR = Column("year", int, "The year of the issue, or of appearing online: see the setting `count_year`.")
 _TITLE = Column("title", str, "The title.")
 _JOURNAL = Column("journal_name", str, "The journal's MEDLINE abbreviation.")
 _VERDICT_COLUMNS = [
@@ -56,6 +57,14 @@ PUBLICATIONS = Table(
         Column("Pages", str, "Pages."),
         Column("grant_agency", str, "The distinct funding agencies, joined by `; `."),
         Column("Publication_type", str, "The publication type that decided the bin."),
+        Column("doi", str, "The DOI."),
+        Column("pmcid", str, "The PubMed Central id."),
+        Column("date_online", date, "When it appeared online, if the publisher says."),
+        Column("date_pubmed", date, "When it entered PubMed: the date that `[edat]` searches."),
+        Column("weight", float, "The journal's weight; empty if it has none, which the sums take as 0."),
+        Column("probability", float, "The probability that the author is the person; empty if it was not weighed."),
+        Column("retracted", int, "1 if the paper was retracted, else 0."),
+        Column("affiliation", str, "The person's own addresses on it, joined by ` | `, without e-mail addresses."),
     ),
     ("setnb", "pmid"),
 )
@@ -73,7 +82,7 @@ MESH = Table(
 GRANTS = Table(
     "grants",
     "One row per person, publication and grant, sorted by year.",
-    (_YEAR, _PMID, Column("grant_id", str, "The grant as MEDLINE prints it."), _SETNB),
+    (_YEAR, _PMID, Column("grant_id", str, "The grant as MEDLINE prints it."), _SETNB, *columns_of(GrantNumber)),
     ("pmid", "grant_id", "setnb"),
 )
 COVERAGE = Table(
@@ -199,7 +208,7 @@ def study_reports(settings: Settings) -> tuple[Report, ...]:
     coverage = {"verdicts": ",\n".join(map(_verdict_sql, Verdict)), "columns": ", ".join(COVERAGE.column_names)}
     return (
         Report(people, ("publications", "journal_weights"), settings.year_bounds, _people_fragments(settings)),
-        Report(PUBLICATIONS, ("publications", "authors", "grants")),
+        Report(PUBLICATIONS, ("publications", "authors", "grants", "journal_weights")),
         Report(MESH, ("mesh_headings",), {"fold_headings": settings.fold_headings}),
         Report(GRANTS, ("grants",)),
         Report(COVERAGE, ("publications",), {"max_hits": settings.max_hits}, coverage),

@@ -19,6 +19,7 @@ from pubharvest_dagster.study.settings import Settings
 # The others do not bear on a count, and some are private.
 _PUBLISHED_SETTINGS = {
     "years",
+    "count_year",
     "max_tie_authors",
     "source",
     "attribution",

@@ -79,6 +79,7 @@ class InputFiles:
             self.rules_digest,
             settings.attribution,
             settings.is_slim,
+            settings.count_year,
             RULES_VERSION,
             self.checksums,
             self._id_column,

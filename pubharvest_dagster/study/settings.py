@@ -49,6 +49,9 @@ class Settings(BaseModel):
     years: str = Field(
         "", description='The years of a balanced panel, as "1970-2025"; empty for each person\'s first to last paper.'
     )
+    count_year: Literal["issue", "online"] = Field(
+        "issue", description="The year in which a paper counts: that of its `issue`, or in which it appeared `online`."
+    )
     max_tie_authors: int = Field(
         0, ge=0, description="A paper with more authors than this makes no co-author tie; 0 for no limit."
     )

@@ -84,8 +84,9 @@ def test_sections_are_a_setting(study):
 
 def test_publications_keeps_a_formula_inert_and_the_database_keeps_it_exactly(study):
     assert lines(study, "publications")[:3:2] == [
-        "setnb,pmid,journal_name,year,Month,day,title,Volume,issue,position,nbauthors,Bin,Pages,grant_agency,Publication_type",
-        'A,1,J Test,2003,Mar,7,"\'=1+1 ""quoted""",1,2,1,2,3,1-9,Zeta Fund; Alpha Fund,Journal Article',
+        "setnb,pmid,journal_name,year,Month,day,title,Volume,issue,position,nbauthors,Bin,Pages,grant_agency,Publication_type"
+        ",doi,pmcid,date_online,date_pubmed,weight,probability,retracted,affiliation",
+        'A,1,J Test,2003,Mar,7,"\'=1+1 ""quoted""",1,2,1,2,3,1-9,Zeta Fund; Alpha Fund,Journal Article,,,,,,,0,',
     ]
     assert study.query("SELECT Title FROM Publications WHERE PMID = 1") == [('=1+1 "quoted"',)]
 
@@ -105,9 +106,9 @@ def test_mesh_counts_a_paper_once_for_a_heading(study):
 
 def test_grants(study):
     assert lines(study, "grants")[:3] == [
-        "year,pmid,grant_id,setnb",
-        "2003,1,G1/Alpha Fund/Norway,A",
-        "2003,1,G1/Alpha Fund/Norway,B",
+        "year,pmid,grant_id,setnb,activity,institute,serial,core_project",
+        "2003,1,G1/Alpha Fund/Norway,A,,,,",
+        "2003,1,G1/Alpha Fund/Norway,B,,,,",
     ]
     assert len(study.rows("grants")) == 6
 

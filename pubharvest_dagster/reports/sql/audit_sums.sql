@@ -10,7 +10,7 @@ WITH places AS (
             ELSE 3
         END AS place
     FROM verdicts
-    JOIN records USING (pmid)
+    JOIN dated_records USING (pmid)
     WHERE verdict = 'counted' AND ($bins IS NULL OR bin IN (SELECT unnest($bins::BIGINT[])))
         AND ($first_year IS NULL OR year BETWEEN $first_year AND $last_year)
 ),

@@ -2,7 +2,7 @@
 WITH papers AS (
     SELECT setnb, year, pmid, position_type, citation_count AS citations, rcr::DECIMAL(18, 10) AS rcr
     FROM verdicts
-    JOIN records USING (pmid)
+    JOIN dated_records USING (pmid)
     LEFT JOIN icite USING (pmid)
     WHERE verdict = 'counted'
 )

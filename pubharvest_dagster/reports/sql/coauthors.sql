@@ -5,7 +5,7 @@ WITH numbered AS (
 credit AS (
     SELECT pmid, year, person, position_type = $first AS is_first, position_type = $last AS is_last
     FROM verdicts
-    JOIN records USING (pmid)
+    JOIN dated_records USING (pmid)
     JOIN numbered USING (setnb)
     WHERE verdict = 'counted' AND ($max_authors = 0 OR author_count <= $max_authors)
 ),

@@ -7,6 +7,6 @@ SELECT
     [item.name FOR item IN publication_types],
     probability
 FROM flagged_verdicts
-LEFT JOIN records USING (pmid)
+LEFT JOIN dated_records USING (pmid)
 WHERE setnb = $setnb
 ORDER BY year, pmid

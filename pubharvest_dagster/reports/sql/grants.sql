@@ -1,5 +1,6 @@
-SELECT year, PMID, GrantID, Setnb
+SELECT year, PMID, GrantID, Setnb, activity, institute, serial, core_project
 FROM PeoplePublications
 JOIN PublicationGrants USING (PMID)
-JOIN records USING (PMID)
+JOIN dated_records USING (PMID)
+LEFT JOIN grant_numbers ON grant_id = GrantID
 ORDER BY ALL

@@ -4,7 +4,7 @@ WITH counts AS (
         year,
         {counts}
     FROM verdicts
-    JOIN records USING (pmid)
+    JOIN dated_records USING (pmid)
     LEFT JOIN paper_weights USING (pmid)
     WHERE verdict = 'counted'
     GROUP BY setnb, year

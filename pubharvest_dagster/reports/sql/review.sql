@@ -21,7 +21,7 @@ SELECT
     probability
 FROM doubtful
 FULL JOIN decisions USING (setnb, pmid)
-LEFT JOIN records USING (pmid)
+LEFT JOIN dated_records USING (pmid)
 ORDER BY
     include IS NOT NULL,
     -- The evidence's questions come first, then a likely namesake, then a paper that is likely missed, then the lesser flags.

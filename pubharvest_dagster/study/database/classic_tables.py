@@ -38,7 +38,7 @@ PUBLICATIONS = Table(
     (
         _PMID,
         Column("Journal", str, "The journal's MEDLINE abbreviation."),
-        Column("Year", int, "The year of the issue."),
+        Column("Year", int, "The year of the issue, or of appearing online: see the setting `count_year`."),
         Column("Authors", int, "The number of personal authors."),
         Column("Month", str, "`Jan` to `Dec`, or the season or span as written."),
         Column("Day", str, "The day, or the span as written."),

@@ -56,7 +56,7 @@ JOIN overview_people USING (setnb);
 
 INSERT INTO overview_entries
 SELECT home, 0, pmid, json_array('record', pmid, year, title, journal, author_count, languages)
-FROM records
+FROM dated_records
 JOIN overview_homes USING (pmid);
 
 SELECT chunk, entry FROM overview_entries ORDER BY chunk, place, pmid

@@ -10,7 +10,7 @@ credited AS (
         [{positions}] AS positions,
         [min(year), max(year)] AS years
     FROM verdicts
-    JOIN records USING (pmid)
+    JOIN dated_records USING (pmid)
     WHERE verdict = 'counted'
     GROUP BY setnb
 )

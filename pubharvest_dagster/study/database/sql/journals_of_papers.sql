@@ -6,6 +6,6 @@ SELECT
     || [upper(issn.value) FOR issn IN issns IF issn.type = 'Linking'],
     year,
     list(pmid)
-FROM records
+FROM dated_records
 WHERE pmid = $pmid OR ($pmid IS NULL AND pmid IN (SELECT pmid FROM verdicts WHERE verdict = 'counted'))
 GROUP BY ALL

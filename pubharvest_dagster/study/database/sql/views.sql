@@ -56,8 +56,23 @@ SELECT setnb AS "Setnb", pmid AS "PMID", position AS "AuthorPosition", position_
 FROM verdicts
 WHERE verdict = 'counted';
 
+-- The records with the date that they are counted by. Whatever shows or sums by a paper's year reads it here.
+-- An issue may be dated a year before its last papers appear. One that came online later still was scanned from print.
+CREATE OR REPLACE VIEW dated_records AS
+SELECT * EXCLUDE (is_online) REPLACE (
+    if(is_online, year(electronic_date), year) AS year,
+    if(is_online, strftime(electronic_date, '%b'), month) AS month,
+    if(is_online, day(electronic_date)::VARCHAR, day) AS day
+)
+FROM (
+    SELECT
+        *,
+        (SELECT value FROM facts WHERE name = 'count_year') = '"online"' AND year(electronic_date) <= year + 1 AS is_online
+    FROM records
+);
+
 CREATE OR REPLACE VIEW credited_records AS
-SELECT * FROM records WHERE pmid IN (SELECT pmid FROM verdicts WHERE verdict = 'counted');
+SELECT * FROM dated_records WHERE pmid IN (SELECT pmid FROM verdicts WHERE verdict = 'counted');
 
 CREATE OR REPLACE VIEW Publications AS
 SELECT
@@ -73,7 +88,7 @@ SELECT
     pages AS "Pages",
     publication_type AS "PubType",
     bin AS "PubTypeCategoryID"
-FROM records
+FROM dated_records
 JOIN (SELECT DISTINCT pmid, publication_type, bin FROM verdicts WHERE verdict = 'counted') USING (pmid);
 
 CREATE OR REPLACE VIEW PublicationAuthors AS
