@@ -150,9 +150,10 @@ def _fit(forms: dict[str, list[Form]], author: AuthorName) -> _Fit:
 
 def _colleagues(search: NameSearch, forenames: Sequence[Forename], name: Numbers, paper: Numbers) -> list[int]:
     """The names that are only near the person's, and stand beside it on a paper. Shuofei is then not Shuo."""
+    sought = {form.forename for form in search.forms}
 
     def agreement(number: int) -> First:
-        return max(compare(form.forename, forenames[number]).first for form in search.forms)
+        return max(compare(forename, forenames[number]).first for forename in sought)
 
     together = np.flatnonzero(paper[1:] == paper[:-1])
     pairs = {tuple(sorted(name[at : at + 2].tolist(), key=agreement)) for at in together}
