@@ -15,6 +15,8 @@ from pubharvest_core.inputs.model import Decision, Profile
 from pubharvest_core.names.forenames import First, is_spelled_out
 from pubharvest_core.names.reading import AuthorName
 
+# A hit counts from this probability on, unless the user sets another.
+THRESHOLD = 0.5
 # A hit is doubtful if its verdict is wrong with this probability or more.
 DOUBT = 0.05
 # A hit below this probability is only counted among the namesakes'.
@@ -47,7 +49,7 @@ class Hit(NamedTuple):
 
     @property
     def is_credited(self) -> bool:
-        return self.probability >= 0.5
+        return self.probability >= THRESHOLD
 
     @property
     def is_doubtful(self) -> bool:

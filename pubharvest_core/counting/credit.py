@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from pubharvest_core.attribution.person import Hit
+from pubharvest_core.attribution.person import THRESHOLD, Hit
 from pubharvest_core.counting.bins import BinTable
 from pubharvest_core.counting.flags import flags_of
 from pubharvest_core.counting.likeness import Lookalikes
@@ -27,6 +27,7 @@ class Rules:
     bins: BinTable = field(default_factory=BinTable)
     languages: frozenset[str] = frozenset({"eng"})
     keep_unbinned: bool = False
+    threshold: float = THRESHOLD
 
 
 def judge_hits(
@@ -58,7 +59,7 @@ def judge_hits(
         for pmid in pmids
     ]
     if attributed is not None:
-        judgements = [_unless_namesake(one, attributed.get(one.pmid)) for one in judgements]
+        judgements = [_unless_namesake(one, attributed.get(one.pmid), rules) for one in judgements]
     repeats = second_records((records[one.pmid] for one in judgements if one.verdict == Verdict.COUNTED), decided)
     judgements = [
         one._replace(verdict=Verdict.DUPLICATE, remarks=(f"the same DOI and title as PMID {repeats[one.pmid]}",))
@@ -158,8 +159,8 @@ def _attributed_authors(record: Record, hit: Hit | None) -> list[Contributor]:
     return [own, *(twin for twin in twins if twin.position != own.position)]
 
 
-def _unless_namesake(judgement: Judgement, hit: Hit | None) -> Judgement:
-    if not hit or hit.is_credited or judgement.decided:
+def _unless_namesake(judgement: Judgement, hit: Hit | None, rules: Rules) -> Judgement:
+    if not hit or hit.probability >= rules.threshold or judgement.decided:
         return judgement
     return judgement._replace(verdict=Verdict.NAMESAKE, would_count=judgement.verdict == Verdict.COUNTED, remarks=())
 

@@ -44,7 +44,7 @@ class Flag(StrEnum):
     ORCID_CONFLICT = "orcid_conflict"
     FORENAME_CONFLICT = "forename_conflict"
     LIKELY_NAMESAKE = "likely_namesake"
-    CONTESTED = "contested"  # depends on the rest of the roster, so only the view `flagged_verdicts` has it
+    CONTESTED = "contested"  # depends on the rest of the roster, so it is set in the database
     DOUBTFUL = "doubtful"
     NAME_TWICE = "name_twice"
     TRUNCATED_AUTHORS = "truncated_authors"

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pubharvest_core.errors import InputError
-from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster.cli.terminal import (
     BAD_INPUT,
     REPORT_FORMATS,
@@ -18,14 +17,10 @@ from pubharvest_dagster.cli.terminal import (
 )
 
 if TYPE_CHECKING:
-    from datetime import datetime
-
     from pubharvest_dagster.defs.resources import Observer
     from pubharvest_dagster.study.folder import Study
 
 log = logging.getLogger(__name__)
-
-_MOST_CHANGES_SHOWN = 20
 
 
 @click.command()
@@ -34,19 +29,25 @@ _MOST_CHANGES_SHOWN = 20
 @click.option(
     "--refresh", is_flag=True, help="Search again for harvested people too, and fetch what is new or revised."
 )
-def harvest(setnbs: tuple[str, ...], failed: bool, refresh: bool) -> None:
+@click.option("--accept-losses", is_flag=True, help="Take new results even if they lack many of the credited papers.")
+@click.option(
+    "--workers", type=click.IntRange(min=1), metavar="N", help="Processes that judge plain names. Default: all cores."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Judge them on this Dask cluster, which must share the mirror.")
+def harvest(setnbs: tuple[str, ...], failed: bool, refresh: bool, **options: object) -> None:
     """Read the inputs, harvest whoever is pending or has failed, and write the reports. Run it again to resume."""
     study = current_study()
-    status, wrote_reports = run_harvest(study, setnbs, failed, refresh)
+    status, wrote_reports = run_harvest(study, setnbs, failed, refresh, **options)
     if wrote_reports:
         click.echo(f"Reports: {study.reports}")
     click.get_current_context().exit(status)
 
 
 def run_harvest(
-    study: "Study", setnbs: Sequence[str] = (), only_failed: bool = False, refresh: bool = False
+    study: "Study", setnbs: Sequence[str] = (), only_failed: bool = False, refresh: bool = False, **options: object
 ) -> tuple[int, bool]:
     """Prints the summary. Returns the exit status, and whether the reports were written."""
+    from pubharvest_dagster.credit.changes import change_lines, changes_between, credited_papers
     from pubharvest_dagster.credit.inputs import load_inputs
     from pubharvest_dagster.harvest.selection import Selection
     from pubharvest_dagster.io.clock import utc_now
@@ -59,7 +60,7 @@ def run_harvest(
     # Before Dagster starts, so that bad input is refused at once and leaves no failed run.
     load_inputs(study)
     with reading(study.database) as connection:
-        people = person_states(connection)
+        people, before = person_states(connection), credited_papers(connection) if refresh else {}
     if not people:
         raise InputError(f"The roster is empty. Add a row for each person to {study.people_files[0]}.")
     Selection(started_at, frozenset(setnbs)).check(people)
@@ -67,33 +68,18 @@ def run_harvest(
     from pubharvest_dagster.defs.jobs import people_config
 
     job = "refresh" if refresh else "retry_failed" if only_failed else "harvest"
-    succeeded, observer = _run(study, job, people_config(setnbs, only_failed))
+    chosen = {name: value for name, value in options.items() if value}
+    succeeded, observer = _run(study, job, people_config(setnbs, only_failed=only_failed, **chosen))
     with reading(study.database) as connection:
         after, summary = person_states(connection), summary_lines(connection)
-    if refresh and not observer.error:
-        _print_changes(study, started_at)
+        changes = changes_between(before, credited_papers(connection)) if before else []
+    if changes or (refresh and not observer.error):
+        click.echo("\n".join(change_lines(changes)))
     click.echo(describe_tally(tally(after)))
     click.echo("\n".join(summary))
     is_refused = isinstance(observer.error, InputError) and after == people
     status = 0 if succeeded else BAD_INPUT if is_refused else SOME_FAILED
     return status, observer.reports is not None
-
-
-def _print_changes(study: "Study", since: "datetime") -> None:
-    from pubharvest_dagster.study.database.results import changes_since
-    from pubharvest_dagster.study.database.store import reading
-
-    with reading(study.database) as connection:
-        changes = changes_since(connection, since)
-    for setnb, added, removed in changes[:_MOST_CHANGES_SHOWN]:
-        parts = [
-            f"{len(pmids)} {verb} ({some_of(pmids)})"
-            for verb, pmids in (("added", added), ("removed", removed))
-            if pmids
-        ]
-        click.echo(f"{setnb}: {', '.join(parts)}")
-    rest = " The table `changes` has them all." if len(changes) > _MOST_CHANGES_SHOWN else ""
-    click.echo(f"Hits changed for {counted(len(changes), 'person', 'people')}.{rest}")
 
 
 @click.command()

@@ -73,6 +73,7 @@ def _store(connection: Connection, study: Study, files: InputFiles, inputs: Inpu
     set_fact(connection, "count_year", settings.count_year)
     set_fact(connection, "languages", settings.languages)
     set_fact(connection, "keep_unbinned", settings.keep_unbinned)
+    set_fact(connection, "threshold", settings.threshold)
 
 
 def _attribution(person: Person, settings: Settings) -> str:

@@ -1,6 +1,7 @@
 """Deriving verdicts for the people whose inputs, hits or records have changed."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pubharvest_core.attribution.descriptions import DESCRIBED_FIELDS, describe_group, grouped, sample_of
-from pubharvest_core.attribution.person import LEAST_LISTED, Attribution
+from pubharvest_core.attribution.person import LEAST_LISTED, THRESHOLD, Attribution
 from pubharvest_core.counting.bins import BinTable
 from pubharvest_core.counting.credit import CREDIT_FIELDS, Rules, judge_hits
 from pubharvest_core.counting.doubt import on_records, request_to_choose, weigh_doubt
@@ -84,9 +85,14 @@ def update_credit(connection: Connection, mirror: Path | None = None) -> None:
     """From `mirror`, the records of a plain name's hits are copied when they come to count or to be in doubt."""
     connection.execute(credit_sql("forget_outdated_credit"))
     due = list(map(_Due._make, connection.execute(credit_sql("uncredited_people")).fetchall()))
-    if not due:
-        return
-    rules = Rules(stored_bins(connection), frozenset(fact(connection, "languages")), fact(connection, "keep_unbinned"))
+    if due:
+        _judge_people(connection, due, mirror)
+    connection.execute(credit_sql("flag_contested"))
+
+
+def _judge_people(connection: Connection, due: list[_Due], mirror: Path | None) -> None:
+    languages, threshold = frozenset(fact(connection, "languages")), fact(connection, "threshold") or THRESHOLD
+    rules = Rules(stored_bins(connection), languages, fact(connection, "keep_unbinned"), threshold)
     subjects = load_subjects(connection, [person.setnb for person in due])
     absent = {pmid for (pmid,) in connection.execute("FROM absent_records").fetchall()}
     by_evidence = any(subject.profile for subject in subjects.values())
@@ -190,7 +196,9 @@ def _judge(case: _Case, material: _Material) -> _Outcome:
 
     attribution = on_records(attribution, subject.profile, records, hits, subject.decisions)
     decisive = attribution.hits if subject.is_by_evidence else None
-    verdicts = judge_hits(subject.person, hits, records, material.rules, subject.decisions, decisive)
+    # Until the user has chosen a career, nothing counts at any threshold.
+    rules = replace(material.rules, threshold=1) if attribution.choices else material.rules
+    verdicts = judge_hits(subject.person, hits, records, rules, subject.decisions, decisive)
     verdicts, doubtful, low, high = weigh_doubt(verdicts, attribution, records, has_decided=subject.is_by_evidence)
     groups = {
         number: describe_group(members, [year for hit in members if (year := records[hit.pmid].year)], records)

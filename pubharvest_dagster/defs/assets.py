@@ -48,6 +48,7 @@ from pubharvest_dagster.harvest.selection import Selection
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import DatabaseBusyError
 from pubharvest_dagster.io.progress import NOTE
+from pubharvest_dagster.io.workers import Pool
 from pubharvest_dagster.mirror.load.sync import source_of as mirror_source_of
 from pubharvest_dagster.mirror.load.sync import sync
 from pubharvest_dagster.ncbi.breaker import OutageError
@@ -78,6 +79,9 @@ class PeopleOptions(Config):
     setnbs: list[str] = Field([], description="Only these people; empty for the whole roster.")
     only_failed: bool = Field(False, description="Only people who have failed.")
     refresh: bool = Field(False, description="Also search again for people who are harvested.")
+    accept_losses: bool = Field(False, description="Take a new result even if it lacks many credited papers.")
+    workers: int = Field(0, ge=0, description="Processes that judge plain names; 0 for all cores.")
+    scheduler: str = Field("", description="A Dask cluster that judges them instead. It must share the mirror.")
 
 
 class ReportOptions(Config):
@@ -157,7 +161,7 @@ def search_and_fetch(context: AssetExecutionContext, config: PeopleOptions) -> R
         chosen = _chosen_partitions(context)
         events = PartitionEvents(step, _log_upstream(step), chosen or ())
         selection = _selection(step, config, chosen)
-        stop = _harvest(step, selection, events, config.setnbs)
+        stop = _harvest(step, selection, events, config)
         # The files may have been edited meanwhile. If they are refused now, the reports' step says so.
         with suppress(InputError):
             store_inputs(step)
@@ -290,6 +294,7 @@ def _selection(step: Step, config: PeopleOptions, chosen: frozenset[str] | None)
         _both(config.setnbs, chosen),
         only_failed=config.only_failed or job == RETRY_JOB,
         refresh_before=_refresh_began(step) if is_refresh else None,
+        accepts_losses=config.accept_losses,
     )
 
 
@@ -306,16 +311,26 @@ def _refresh_began(step: Step) -> datetime:
     return _start_of(step, run.root_run_id if run.is_resume_retry and run.root_run_id else run.run_id)
 
 
-def _harvest(step: Step, selection: Selection, events: PartitionEvents, typed: Sequence[str]) -> PubharvestError | None:
+def _harvest(
+    step: Step, selection: Selection, events: PartitionEvents, config: PeopleOptions
+) -> PubharvestError | None:
     """Returns the error that stopped the harvest as a whole, once no retry is left or would help."""
     # A setnb may have been mistyped. But whoever is missing from a range, or at a later attempt, has left the roster.
     is_first_attempt = not (step.context.op_execution_context.retry_number or step.context.run.parent_run_id)
-    if is_first_attempt and (typed or "dagster/partition" in step.context.run.tags):
+    if is_first_attempt and (config.setnbs or "dagster/partition" in step.context.run.tags):
         selection.check(_people(step))
     progress = step.observer.progress
     try:
         source = source_of(step.study, step.store, progress)
-        harvest(step.study, step.store, source, selection, progress, events.log_attempts)
+        harvest(
+            step.study,
+            step.store,
+            source,
+            selection,
+            progress,
+            events.log_attempts,
+            Pool(config.workers, config.scheduler),
+        )
     except DatabaseBusyError:
         raise
     except PubharvestError as error:

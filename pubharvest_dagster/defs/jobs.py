@@ -45,10 +45,10 @@ def study_jobs(settings: Settings) -> list[Any]:
     return [define_asset_job(name, selection, description=text) for name, selection, text in jobs]
 
 
-def people_config(setnbs: Sequence[str], only_failed: bool = False) -> dict[str, Any]:
-    """The run config that limits a harvest to some people."""
+def people_config(setnbs: Sequence[str], **choices: object) -> dict[str, Any]:
+    """The run config that limits a harvest to some people. `choices` are the other fields of `PeopleOptions`."""
     options = {
-        "search_and_fetch": {"setnbs": [*setnbs], "only_failed": only_failed},
+        "search_and_fetch": {"setnbs": [*setnbs], **choices},
         "report_files": {"setnbs": [*setnbs]},
     }
     return {"ops": {step: {"config": config} for step, config in options.items()}}

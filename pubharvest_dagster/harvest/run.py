@@ -10,11 +10,13 @@ from contextlib import AbstractContextManager, closing
 from pubharvest_dagster.credit.verdicts import update_credit
 from pubharvest_dagster.harvest.batch import Batch, OnCommit
 from pubharvest_dagster.harvest.known_papers import fetch_known_papers
+from pubharvest_dagster.harvest.losses import check_mirror, papers_at_stake, without_losses
 from pubharvest_dagster.harvest.mirror_source import MirrorSource
 from pubharvest_dagster.harvest.plain_names import sought_people
 from pubharvest_dagster.harvest.pubmed_source import PubMedSource
 from pubharvest_dagster.harvest.selection import Selection
 from pubharvest_dagster.harvest.source import Answer, Failed, Found, NameWork, Records, Source, Unfetched, Wanted
+from pubharvest_dagster.io.arrays import Numbers
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.files import exclusive
 from pubharvest_dagster.io.progress import Progress
@@ -37,7 +39,6 @@ from pubharvest_dagster.study.folder import Study
 log = logging.getLogger(__name__)
 
 _TASK = "Harvesting people"
-_ALL_CORES = Pool()
 # Starting workers takes as long as this many names do.
 _WORTH_WORKERS = 20
 
@@ -60,7 +61,7 @@ def harvest(
     selection: Selection,
     progress: Progress,
     on_commit: OnCommit,
-    pool: Pool = _ALL_CORES,
+    pool: Pool,
 ) -> None:
     with harvest_turn(study):
         with store.get_read_connection() as connection:
@@ -72,17 +73,27 @@ def harvest(
             return
         log.info("Harvesting %d people from %s.", len(due), study.settings.source)
         progress(_TASK, 0, len(due))
-        _fetch_included(study, store, source, due, refresh=selection.refresh_before is not None)
         people = [person for person in due if selection.needs_search(person) or person.setnb in unjudged]
+        with store.get_read_connection() as connection:
+            at_stake = {} if selection.accepts_losses else papers_at_stake(connection, people)
+        if study.source_mirror:
+            check_mirror(study.source_mirror, people, at_stake)
+        _fetch_included(study, store, source, due, refresh=selection.refresh_before is not None)
         batch = Batch(store, study.source_mirror, people, lambda done: progress(_TASK, done, len(people)), on_commit)
         try:
-            _search(study, store, source, people, batch, pool)
+            _search(study, store, source, people, batch, pool, {} if study.source_mirror else at_stake)
         finally:
             batch.commit()
 
 
 def _search(
-    study: Study, store: Store, source: Source, people: Sequence[PersonState], batch: Batch, pool: Pool
+    study: Study,
+    store: Store,
+    source: Source,
+    people: Sequence[PersonState],
+    batch: Batch,
+    pool: Pool,
+    at_stake: dict[str, Numbers],
 ) -> None:
     if not people:
         return
@@ -105,8 +116,8 @@ def _search(
         return outcomes
 
     def take(stream: Generator[Answer]) -> None:
-        with closing(stream):
-            for answer in stream:
+        with closing(without_losses(stream, at_stake)) as checked:
+            for answer in checked:
                 batch.add(answer)
 
     failures = fetch_known_papers(store, people, look_up, in_mirror=bool(study.source_mirror))
@@ -118,7 +129,8 @@ def _search(
         batch.commit()
         with store.get_read_connection() as connection:
             sought, unsought = sought_people(connection, setnbs)
-        take(found for found in unsought)
+        for found in unsought:
+            batch.add(found)
         with pool.open(is_little=len(sought) < _WORTH_WORKERS) as workers:
             take(source.search_names(NameWork(sought, store, look_up, workers)))
 

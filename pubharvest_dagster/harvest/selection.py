@@ -21,6 +21,7 @@ class Selection:
     setnbs: frozenset[str] | None = None
     only_failed: bool = False
     refresh_before: datetime | None = None
+    accepts_losses: bool = False
 
     def among(self, people: Sequence[PersonState]) -> list[PersonState]:
         return [person for person in people if self.setnbs is None or person.setnb in self.setnbs]

@@ -142,7 +142,7 @@ AUDITS = (
     ),
     INPUTS_ARE_CLEAN,
     HITS_BRING_CREDIT,
-    Audit("searches_find_something", "No hits, so check the query of", _query("no_hits")),
+    Audit("searches_find_something", "No hits for", _query("no_hits")),
     Audit("decisions_apply", "Decisions that exclude a record which is no hit", _query("idle_decisions")),
     Audit("no_likely_namesakes", "Papers that may be a namesake's (see review.csv)", _query("namesakes")),
     Audit("evidence_is_clear", "The evidence leaves doubt (see review.csv) about hits of", _query("doubt")),

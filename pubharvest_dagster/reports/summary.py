@@ -18,12 +18,13 @@ _REPEATS = {Verdict.DUPLICATE: "duplicate record", Verdict.CORRECTION: "correcti
 
 
 def summary_lines(connection: Connection) -> list[str]:
-    """A paper is counted once for each person who is credited with it, as in the reports."""
     verdicts = dict(connection.execute("SELECT verdict, count(*) FROM verdicts GROUP BY verdict").fetchall())
-    flags = dict(
-        connection.execute("SELECT flag, count(*) FROM verdicts, unnest(flags) AS _ (flag) GROUP BY flag").fetchall()
-    )
-    lines = [f"Credited: {counted(verdicts.get(Verdict.COUNTED, 0), 'publication')}"]
+    query = "SELECT flag, count(DISTINCT pmid) FROM verdicts, unnest(flags) AS _ (flag) GROUP BY flag"
+    flags = dict(connection.execute(query).fetchall())
+    [(papers,)] = connection.execute("SELECT count(DISTINCT pmid) FROM verdicts WHERE verdict = 'counted'").fetchall()
+    lines = [f"Credited: {counted(papers, 'publication')}"]
+    if (rows := verdicts.get(Verdict.COUNTED, 0)) > papers:
+        lines[0] += f" ({rows:,} rows of publications.csv, since people share some)"
     if flagged := [f"{flags[flag]:,} {text}" for flag, text in _FLAGS.items() if flag in flags]:
         lines.append(f"Among them: {'; '.join(flagged)}. review.csv lists them.")
     [(unlisted,)] = connection.execute("SELECT coalesce(sum(unlisted), 0) FROM credits").fetchall()
@@ -39,7 +40,7 @@ def summary_lines(connection: Connection) -> list[str]:
 def _weighted_share(connection: Connection) -> str:
     weigh_papers(connection)
     [(found, credited)] = connection.execute(
-        "SELECT count(weight), count(*) FROM verdicts JOIN paper_weights USING (pmid) WHERE verdict = 'counted'"
+        "SELECT count(weight), count(*) FROM paper_weights WHERE pmid IN (SELECT PMID FROM PeoplePublications)"
     ).fetchall()
     # Rounded down, so that 100% means all.
     share = f"{found:,} of {counted(credited, 'credited paper')} ({found * 100 // credited}%) found a weight"

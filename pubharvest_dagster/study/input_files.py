@@ -73,7 +73,9 @@ class InputFiles:
             for kind, file in self._files.items()
         }
         # A new version may mend a rule, so it counts as a change of the inputs.
-        self.rules_digest = digest(version("pubharvest"), settings.source, settings.languages, settings.keep_unbinned)
+        self.rules_digest = digest(
+            version("pubharvest"), settings.source, settings.languages, settings.keep_unbinned, settings.threshold
+        )
         strays = [(str(path), hashlib.sha256(data).hexdigest()) for path, data in self._strays.items()]
         self.digest = digest(
             self.rules_digest,

@@ -41,6 +41,9 @@ class Settings(BaseModel):
         "and evidence flags doubtful papers. `evidence`: evidence decides among its hits. "
         "`off`: evidence is not looked at.",
     )
+    threshold: float = Field(
+        0.5, ge=0.05, le=0.95, description="Where evidence decides, a paper counts from this probability on."
+    )
     languages: list[str] = Field(["eng"], description="MEDLINE codes of the languages that count; empty for all.")
     keep_unbinned: bool = Field(False, description="Also count papers of bin 0 or of no listed type, in the totals.")
     sections: list[str] = Field(
@@ -61,7 +64,7 @@ class Settings(BaseModel):
     max_hits: int = Field(
         50_000,
         gt=0,
-        description="A person whose query has more hits than this fails; a plain name's search is narrowed.",
+        description="A query with more hits than this fails, and so does a surname and initial with no evidence.",
     )
     email: str = Field(
         "", description="Sent to NCBI with each request, so that they can write to you before blocking you."
@@ -73,7 +76,7 @@ class Settings(BaseModel):
     refresh_zone: str = Field("America/New_York", description="The time zone of `refresh_time`.")
     mirror: str = Field("mirror", description="The mirror's folder, which studies may share.")
     mirror_source: str = Field("", description="The address or folder from which a refresh updates the mirror.")
-    slim: bool = Field(False, description="Copy from the mirror only the parts of a record that counting needs.")
+    slim: bool = Field(False, description="Leave abstracts and other long texts in the mirror. No count changes.")
     pmc: str = Field("pmc", description="The full-text archive's folder, which studies may share.")
     pmc_bucket_url: str = Field(
         "https://pmc-oa-opendata.s3.amazonaws.com/", description="The address of PMC's bucket of open articles."

@@ -36,7 +36,7 @@ PEOPLE = {
 }
 DECISIONS = [["twice", 31, "exclude"], ["john", 32, "include"], ["query", 11, "include"]]
 RESULTS = (
-    "FROM verdicts",
+    "SELECT * REPLACE ([flag FOR flag IN flags IF flag <> 'contested'] AS flags) FROM verdicts",
     "FROM hit_groups",
     # An error names its row, which moves.
     "SELECT setnb, error IS NULL, doubtful, count_low, count_high FROM credits",

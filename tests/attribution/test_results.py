@@ -1,18 +1,11 @@
-import subprocess
-import sys
+"""One person's result from invented careers. `test_properties` has what must hold for any."""
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from pubharvest_core.attribution.evidence import paper_of
-from pubharvest_core.attribution.results import Attribution
 
-from benchmarks.attribution import PROFILE, invented_block
-from pubharvest_core.attribution import links
 from pubharvest_core.errors import InputError
-from pubharvest_core.inputs.model import Decision, Evidence, Profile
+from pubharvest_core.inputs.model import Evidence, Profile
 from pubharvest_core.names.reading import Name, parse_name
-from tests.support.careers import LABS, career, paper, person
+from tests.support.careers import attributed, career, credited, paper, papers_table, person
 
 ORCID, OTHER_ORCID = "0000-0002-1825-0097", "0000-0002-1694-233X"
 BLOOD, ROCKS = career(1, "Jane", "blood"), career(11, "J", "rocks", 1990)
@@ -20,17 +13,8 @@ OURS = [1, 2, 3, 4]
 
 
 def attribute(papers, known=(1,), decisions=(), name="Jane Smith", **evidence):
-    profile = Profile((parse_name(name),), Evidence(known, **evidence))
-    return Attribution(profile, papers, [Decision("P", *row) for row in decisions])
-
-
-def credited(result):
-    return [pmid for pmid, hit in result.hits.items() if hit.is_credited]
-
-
-def everything(result):
-    reasons = [result.reasons(pmid) for pmid in result.hits]
-    return list(result.hits.items()), result.choices, result.questions(), result.groups(), result.count_range(), reasons
+    names = (parse_name(name),) if isinstance(name, str) else name
+    return attributed(Profile(names, Evidence(known, **evidence)), papers_table(papers), decisions)
 
 
 def test_a_namesake_is_told_apart_by_colleagues_place_and_subject():
@@ -89,28 +73,50 @@ def test_a_known_papers_forename_stands_in_for_an_initial():
 def test_a_decision_beats_everything_and_carries_over():
     assert credited(attribute([*BLOOD, *ROCKS], decisions=[(11, True)])) == [*OURS, 11, 12, 13, 14]
     assert attribute(BLOOD, known=(1, 2), decisions=[(2, False)]).hits[2].probability == 0
+
+
+def test_rejecting_a_namesakes_paper_removes_their_career():
     rare = {"surname": "Quillfeather", "address": ""}
     papers = [*career(1, "Jane", "blood", **rare), *career(11, "Jane", "birds", **rare)]
     assert len(credited(attribute(papers, name="Jane Quillfeather"))) == 8
     assert credited(attribute(papers, name="Jane Quillfeather", decisions=[(12, False)])) == OURS
 
 
-def test_a_decision_can_name_an_author_of_any_name():
-    result = attribute([*BLOOD, paper(9, "Zoe", "birds", surname="Other")], decisions=[(9, True, 1)])
-    assert (result.hits[9].author.name, result.hits[9].probability) == ("Other Z", 1)
+def test_an_orcid_finds_the_person_under_any_name():
+    papers = [paper(1, "J", "rocks", orcid=ORCID), paper(2, "J", "birds", surname="Wed", orcid=ORCID)]
+    assert credited(attribute([*papers, paper(4, "J", "rocks")], known=(), orcids=(ORCID,))) == [1, 2, 4]
 
 
-def test_an_orcid_finds_the_person_under_any_name_and_rules_out_another():
-    papers = [paper(1, "J", "rocks", orcid=ORCID), paper(2, "Jo", "birds", surname="Wed", orcid=ORCID)]
-    papers += [paper(3, "J", "rocks", orcid=OTHER_ORCID), paper(4, "J", "rocks")]
-    assert credited(attribute(papers, known=(), orcids=(ORCID,))) == [1, 2, 4]
-    assert credited(attribute(papers)) == [1, 4]
+def test_a_second_orcid_does_not_split_a_career():
+    papers = [*career(1, "Jane", "blood", orcid=ORCID), *career(5, "Jane", "blood", 2014, orcid=OTHER_ORCID)]
+    assert credited(attribute(papers, orcids=(ORCID,))) == list(range(1, 9))
 
 
-def test_an_email_a_doi_or_an_affiliation_can_stand_in_for_a_known_pmid():
+def test_an_orcid_on_a_coauthor_does_not_move_the_persons_position():
+    slip = BLOOD[1]._replace(authors=(BLOOD[1].authors[0], person(2, "Orvane", "T", orcid=ORCID)))
+    assert attribute([BLOOD[0], slip], orcids=(ORCID,)).hits[2].position == 1
+
+
+def test_an_email_or_an_affiliation_can_stand_in_for_a_known_paper():
     papers = [*BLOOD, *career(11, "Jane", "rocks"), paper(5, "Jane", "blood", address="Leeds. JS@example.org.")]
-    for evidence in ({"emails": ("js@example.org",)}, {"known_dois": ("10.1/2",)}, {"affiliations": ("Quenby",)}):
+    for evidence in ({"emails": ("js@example.org",)}, {"affiliations": ("Quenby",)}):
         assert credited(attribute(papers, known=(), **evidence)) == [*OURS, 5]
+
+
+def test_evidence_that_is_found_nowhere_counts_against_a_stranger():
+    result = attribute(ROCKS, known=(), orcids=(ORCID,), emails=("js@example.org",), affiliations=("Quenby",))
+    assert (credited(result), len(result.choices)) == ([], 1)
+
+
+def test_the_name_on_the_known_paper_is_searched_for():
+    papers = [*career(1, "Jane", "blood", surname="Smith-Ribas"), *career(11, "J", "rocks", surname="Smith-Ribas")]
+    assert credited(attribute(papers)) == OURS
+
+
+def test_a_near_forename_that_stands_beside_the_persons_is_a_colleague():
+    together = paper(5, "Shuo", "blood")._replace(authors=(person(1, "Smith", "Shuo"), person(2, "Smith", "Shuofei")))
+    papers = [*career(1, "Shuo", "blood"), together, *career(11, "Shuofei", "blood")]
+    assert credited(attribute(papers, name="Shuo Smith")) == [*OURS, 5]
 
 
 def test_years_and_suffixes_rule_papers_out():
@@ -126,7 +132,6 @@ def test_years_and_suffixes_rule_papers_out():
         ("Ute Koehl", "Köhl", "U"),
         ("Jan van Ost", "Ost", "Jan"),
         ("Ana Ruiz-Vega", "Ruiz", "Ana"),
-        ("Ana Ruiz", "Ruiz Vega", "Ana"),
         ("Ada M Quill", "Quill", "M A"),
         ("Wen Shu", "Wen", "Shu"),
     ],
@@ -139,23 +144,18 @@ def test_a_variant_of_the_name_counts_on_good_evidence(name, surname, forename):
 
 def test_a_former_surname_and_a_single_name():
     papers = [*BLOOD, paper(5, "Jane", "blood", surname="Maiden"), paper(6, "", "birds", surname="Wiryo")]
-    assert credited(Attribution(Profile((Name("Smith", "Jane"), Name("Maiden", "Jane")), Evidence((1,))), papers)) == [
-        *OURS,
-        5,
-    ]
+    assert credited(attribute(papers, name=(Name("Smith", "Jane"), Name("Maiden", "Jane")))) == [*OURS, 5]
     assert credited(attribute(papers, known=(), name="Wiryo,")) == [6]
 
 
 def test_of_two_authors_with_the_name_the_one_with_the_forename_is_taken():
     both = BLOOD[1]._replace(authors=(person(1, "Smith", "John"), person(2, "Smith", "Jane")))
-    assert attribute([BLOOD[0], both]).hits[2].author.position == 2
+    assert attribute([BLOOD[0], both]).hits[2].position == 2
 
 
 @pytest.mark.parametrize(
     ("evidence", "problem"),
     [
-        ({"known": (99,)}, "PMID 99, but the source has no such record"),
-        ({"known_dois": ("10.1/x",)}, "DOI 10.1/x, but the source has no such record"),
         ({"name": "Jane Doe"}, r"PMID 1, but Jane Doe is not among its authors \(it has Jane Smith, T Orvane"),
         ({"name": "John Smith"}, r"John Smith is not among its authors \(it has Jane Smith\)"),
     ],
@@ -173,7 +173,7 @@ def test_a_name_alone_takes_the_one_career_that_fits():
 def test_several_careers_that_fit_count_nothing_until_one_is_chosen():
     papers = [*BLOOD, *career(11, "Jane", "rocks", 1990, size=6)]
     result = attribute(papers, known=())
-    assert (credited(result), result.count_range()) == ([], (0, 6))
+    assert credited(result) == []
     assert [pmid > 10 for pmid in result.questions()] == [True, False]
     assert credited(attribute(papers, known=(), decisions=[(result.choices[1], True)])) == OURS
     assert credited(attribute(papers, known=(), decisions=[(result.choices[0], False)])) == OURS
@@ -182,7 +182,12 @@ def test_several_careers_that_fit_count_nothing_until_one_is_chosen():
 @pytest.mark.parametrize("papers", [[], career(1, "John", "rocks"), career(1, "Jane", "rocks", surname="Doe")])
 def test_no_career_fits(papers):
     result = attribute(papers, known=())
-    assert (credited(result), result.choices, result.questions(), result.count_range()) == ([], (), [], (0, 0))
+    assert (credited(result), result.choices, result.questions(), result.count_range(result.hits)) == (
+        [],
+        (),
+        [],
+        (0, 0),
+    )
 
 
 def test_the_review_asks_once_about_each_group_the_larger_first():
@@ -193,64 +198,7 @@ def test_the_review_asks_once_about_each_group_the_larger_first():
     ]
     result = attribute(papers)
     assert [pmid // 10 for pmid in result.questions()[:2]] == [2, 1]
-    low, high = result.count_range()
+    low, high = result.count_range(result.hits)
     assert low <= len(credited(result)) <= high
     assert high - low >= 4
     assert result.count_range([1]) == (1, 1)
-
-
-def test_reasons_and_groups_show_what_to_judge_by():
-    result = attribute([*BLOOD, *ROCKS])
-    author, name, link = result.reasons(2)
-    assert (author, name) == (f"the author is Jane Smith, at {LABS['blood'][0]}", "the forename is the person's")
-    assert "co-authors (Orvane T, Pelkit T, Quarsh T)" in link
-    ours, theirs = result.groups()
-    assert (ours.pmids, ours.is_credited, theirs.is_credited) == (tuple(OURS), True, False)
-    assert theirs[3:8] == (1990, 1993, ("J",), (LABS["rocks"][0],), ("Ulvik T", "Vestrum T", "Wendal T"))
-
-
-PAPERS = st.lists(
-    st.tuples(
-        st.sampled_from(["Jane", "J", "Jane A", "John", "J B", ""]),
-        st.sampled_from(list(LABS)),
-        st.sampled_from([None, 1975, 2001, 2020]),
-        st.sampled_from([None, ""]),
-        st.sampled_from([None, None, None, ORCID, OTHER_ORCID]),
-    ),
-    max_size=12,
-).map(lambda rows: [paper(pmid, *row[:3], address=row[3], orcid=row[4]) for pmid, row in enumerate(rows, start=2)])
-DECISIONS = st.dictionaries(st.integers(2, 6), st.booleans(), max_size=2).map(lambda found: list(found.items()))
-
-
-@given(PAPERS, DECISIONS, st.sampled_from([(), (1,)]), st.randoms(use_true_random=False))
-@settings(derandomize=True, max_examples=60, deadline=None)
-def test_the_order_of_hits_and_the_other_people_change_nothing(papers, decisions, known, chooser):
-    papers = [BLOOD[0], *papers]
-    before = everything(attribute(papers, known, decisions))
-    for other in ("John Smith", "J Smith", "T Orvane"):
-        everything(attribute(papers, (), name=other))
-    chooser.shuffle(papers)
-    assert everything(attribute(papers, known, decisions[::-1])) == before
-
-
-def test_a_block_too_large_for_all_pairs_is_judged_alike(monkeypatch):
-    papers = [paper_of(record) for record in invented_block(300, 25)]
-    whole = credited(Attribution(PROFILE, papers))
-    monkeypatch.setattr(links, "ALL_PAIRS", 50)
-    result = Attribution(PROFILE, papers)
-    assert credited(result) == whole == list(range(1, 26))
-    assert everything(Attribution(PROFILE, papers[::-1])) == everything(result)
-
-
-def test_the_result_does_not_depend_on_the_hash_seed(monkeypatch):
-    program = (
-        "from benchmarks.attribution import *\n"
-        "for size in (80, 450):\n"
-        "    result = Attribution(PROFILE, map(paper_of, invented_block(size, 10)))\n"
-        "    print(result.hits, result.groups(), result.questions(), [result.reasons(pmid) for pmid in result.hits])"
-    )
-    outputs = set()
-    for seed in "12":
-        monkeypatch.setenv("PYTHONHASHSEED", seed)
-        outputs.add(subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout)
-    assert len(outputs) == 1

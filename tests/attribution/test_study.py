@@ -1,15 +1,10 @@
 """Plain names from the roster to the reports. One harvested study is shared, and copied where a test edits it."""
 
-import json
-
 import pytest
-from pubharvest_core.attribution.model import MODEL
 
-from pubharvest_dagster.credit import subjects as evidence
-from pubharvest_dagster.credit import verdicts as credit
-from pubharvest_dagster.study.database.store import writing
-from tests.support.careers import ARTICLES, HEADER, as_xml, career, person, plain_study
+from tests.support.careers import ARTICLES, HEADER, as_xml, career, plain_study
 from tests.support.eutils_server import EutilsServer, point_at
+from tests.support.records import article, deletion
 
 JANE, JOHN, EARLY = [1, 2, 3, 4], [21, 22, 23, 24], [11, 12, 13, 14]
 ROSTER = (
@@ -45,10 +40,10 @@ def test_pubmed_gives_what_the_mirror_does_and_unfound_variants_draw_no_warning(
     with EutilsServer() as server:
         point_at(server, monkeypatch)
         server.add(*ARTICLES)
-        server.unknown_words = {" OR jane, smith[fau]": ("PhraseNotFound", "")}
+        server.not_indexed, server.drops_tagged_phrases = {"jane,"}, True
         live = plain_study(tmp_path, *ROSTER)
         live.harvest()
-    assert any("jane, smith[fau]" in request.term for request in server.requests)
+    assert any('"jane, smith"[fau]' in request.term for request in server.requests)
     assert live.classic_reports() == study.classic_reports()
     assert live.rows("review") == study.rows("review")
     assert live.status() == study.status()
@@ -80,9 +75,15 @@ def test_a_query_keeps_its_counts_unless_the_setting_lets_evidence_decide(study,
     assert edited.credited("query") == [2]
 
 
-def test_two_people_with_one_authorship_are_both_flagged(study):
+def test_two_people_with_one_authorship_are_both_flagged(study, tmp_path):
     assert all("also credited to alone" in row["doubt"] for row in review(study, "jane") if row["verdict"] == "counted")
     assert [study.coverage(setnb)["flagged"] for setnb in ("jane", "alone", "by doi")] == ["4", "4", "0"]
+    contested = "SELECT DISTINCT setnb FROM verdicts WHERE 'contested' IN flags ORDER BY 1"
+    assert study.query(contested) == [("alone",), ("jane",)]
+    edited = study.copy(tmp_path)
+    edited.write("people.csv", HEADER, *ROSTER[:2])
+    edited.report()
+    assert edited.query(contested) == []
 
 
 def test_why_gives_the_author_and_the_reasons(study):
@@ -93,55 +94,72 @@ def test_why_gives_the_author_and_the_reasons(study):
     assert "Quenby Infirmary" in study.run("why", "jane").stdout
 
 
-def test_other_rows_and_their_order_change_no_result(study, tmp_path):
-    query = "FROM verdicts WHERE setnb IN ('jane', 'query') ORDER BY ALL"
-    fewer = plain_study(tmp_path, ROSTER[-1], ROSTER[0], articles=ARTICLES[::-1])
-    fewer.harvest()
-    assert fewer.query(query) == study.query(query)
+def test_the_study_holds_no_record_of_a_sure_namesake(tmp_path):
+    study = plain_study(tmp_path, ROSTER[0], articles=ARTICLES)
+    study.harvest()
+    assert {pmid for (pmid,) in study.query("SELECT pmid FROM records")}.isdisjoint(JOHN)
+    assert "Marlup Museum" in study.run("why", "jane", "22").stdout
 
 
-def test_a_later_model_changes_no_count_until_it_is_asked_to(study, tmp_path, monkeypatch):
-    edited = study.copy(tmp_path)
-    later = MODEL._replace(version="later", hit=dict.fromkeys(MODEL.hit, 0.0) | {"constant": -9.0})
-    for module in (credit, evidence):
-        monkeypatch.setattr(module, "MODEL", later)
-    with writing(edited.opened.database) as connection:
-        connection.execute("DELETE FROM credits")
-        credit.update_credit(connection)
-    counted = "SELECT pmid FROM verdicts WHERE setnb = 'jane' AND verdict = 'counted' ORDER BY pmid"
-    assert edited.query(counted) == [(pmid,) for pmid in JANE]
-    assert json.loads(study.opened.manifest_file.read_bytes())["attribution_model"] == MODEL.version
-    edited.run("report", "--new-model", status=1)
-    assert edited.credited("jane") == [1]
-    assert json.loads(edited.opened.manifest_file.read_bytes())["attribution_model"] == "later"
+def test_the_summary_counts_a_shared_paper_once(study, tmp_path):
+    told = study.copy(tmp_path).run("harvest", "jane").stdout
+    assert "Credited: 12 publications (16 rows of publications.csv" in told
+
+
+def test_a_threshold_moves_the_counts_and_makes_no_request(tmp_path):
+    unsure = career(31, "Jane", "birds", 2016, size=2, address="")
+    rows = ["jane", "Jane Smith", "1"], ["initial", "Smith J", ""]
+    study = plain_study(tmp_path / "study", *rows, articles=[*ARTICLES, *map(as_xml, unsure)])
+    study.harvest()
+    (study.folder / "mirror").rename(tmp_path / "out of reach")
+    [(chance,)] = study.query("SELECT DISTINCT probability FROM verdicts WHERE setnb = 'jane' AND pmid > 30")
+    for threshold, papers in ((0.05, [*JANE, 31, 32]), (chance, [*JANE, 31, 32]), (chance + 0.001, JANE)):
+        study.set(threshold=threshold)
+        study.report()
+        row = study.coverage("jane")
+        assert [pmid for pmid in study.credited("jane") if pmid not in EARLY] == papers
+        assert int(row["count_low"]) <= int(row["counted"]) <= int(row["count_high"])
+        assert study.credited("initial") == []
 
 
 @pytest.mark.parametrize("source", ["mirror", "pubmed"])
-def test_a_name_with_too_many_hits_is_narrowed(source, tmp_path, monkeypatch):
-    articles = [*ARTICLES, *map(as_xml, [*career(31, "J", "blood", 2005), *career(41, "J", "rocks", size=9)])]
-    with EutilsServer() as server:
-        point_at(server, monkeypatch)
-        server.add(*articles)
-        rows = (["jane", "Jane Smith", "1"], ["initial", "Smith J", ""])
-        study = plain_study(tmp_path, *rows, articles=articles if source == "mirror" else (), max_hits=10)
-        study.harvest()
-    row = study.coverage("jane")
-    assert study.credited("jane") == [*JANE, 31, 32, 33, 34]
-    assert (row["hits"], row["narrowed_from"]) == ("8", "25")
-    assert "the search was narrowed" in row["warnings"]
-    assert "Give the person's full forename" in study.coverage("initial")["error"]
-    study.write("people.csv", [*HEADER, "affiliation"], [*rows[0], "", "", "Tarvik College"])
-    assert study.status()["pending"] == 1
+def test_max_hits_fails_only_a_name_with_no_evidence_and_lifting_it_leaves_no_trace(source, study, tmp_path, eutils):
+    eutils.add(*ARTICLES)
+    rows = ["jane", "Jane Smith", "1"], ["initial", "Smith J", ""], ["nobody", "Zed Quux", ""]
+    limited = plain_study(tmp_path, *rows, articles=ARTICLES if source == "mirror" else (), max_hits=3)
+    assert limited.harvest()["searches_find_something"] == "No hits for: nobody (check how the name is spelled)"
+    assert limited.credited("jane") == JANE
+    assert "Give the person's full forename" in limited.coverage("initial")["error"]
+    limited.set(max_hits=100)
+    limited.harvest()
+    assert limited.coverage("initial")["error"] == study.coverage("initial")["error"]
 
 
-def test_a_coauthor_who_finds_a_crowd_is_passed_over_and_the_others_are_not(tmp_path):
-    strangers = [
-        one._replace(authors=(*one.authors[:3], person(4, "Orvane", "T"))) for one in career(41, "J", "rocks", size=9)
-    ]
-    own = [*career(1, "Jane", "blood"), *career(31, "J", "blood", 2005, address="")]
-    study = plain_study(
-        tmp_path, ["jane", "Jane Smith", "1"], articles=list(map(as_xml, [*own, *strangers])), max_hits=10
-    )
+def test_a_known_paper_that_was_not_delivered_is_tried_again(tmp_path, eutils):
+    eutils.add(*ARTICLES)
+    eutils.withheld = {1}
+    study = plain_study(tmp_path, ROSTER[0])
     study.harvest()
-    assert study.credited("jane") == [*JANE, 31, 32, 33, 34]
-    assert "1 search still had too many" in study.coverage("jane")["warnings"]
+    assert "did not deliver it" in study.coverage("jane")["error"]
+    eutils.withheld = set()
+    study.harvest()
+    assert study.credited("jane") == JANE
+
+
+def test_a_known_paper_outside_the_query_stops_counting_when_it_is_deleted(study, tmp_path):
+    edited = study.copy(tmp_path)
+    edited.set(attribution="evidence")
+    edited.add_to_mirror(deletion(2))
+    edited.harvest(refresh=True)
+    assert edited.credited("query") == []
+    assert "the source has no such record" in edited.coverage("query")["error"]
+
+
+@pytest.mark.parametrize("source", ["mirror", "pubmed"])
+def test_a_known_paper_may_be_given_by_its_pmcid(source, tmp_path, eutils):
+    articles = [*ARTICLES, article(5, ["Smith J"], ids='<ArticleId IdType="pmc">PMC77</ArticleId>')]
+    eutils.add(*articles)
+    eutils.known_hits = {"PMC77": [5]}
+    study = plain_study(tmp_path, ["jane", "Jane Smith", "PMC77"], articles=articles if source == "mirror" else ())
+    study.harvest()
+    assert 5 in study.credited("jane")

@@ -111,7 +111,7 @@ def test_a_refresh_fetches_only_new_and_revised_records_and_says_what_changed(re
     eutils.remove(1)
     eutils.add(article(5), article(2, ["Bell B", "Ames A"], revised=dt.datetime.now(dt.UTC).date()))
     result = refreshable.run("harvest", "--refresh", "A")
-    assert "A: 1 added (5), 1 removed (1)" in result.stdout
+    assert "A: 3 to 3; 1 added (5), 1 removed (1)" in result.stdout
     assert sorted(pmid for request in eutils.calls("efetch") for pmid in request.pmids) == [2, 5]
     positions = refreshable.query("SELECT Setnb, PMID, AuthorPosition FROM PeoplePublications ORDER BY ALL")
     assert positions == [("A", 2, 2), ("A", 3, 1), ("A", 5, 1), ("B", 2, 1), ("B", 4, 1)]
@@ -130,6 +130,16 @@ def test_a_refresh_that_finds_nothing_leaves_nothing(refreshable, eutils):
     assert (refreshable.credited("B"), refreshable.coverage("B")["hits"]) == ([], "0")
 
 
+def test_a_search_that_suddenly_lacks_most_papers_is_not_believed_unasked(eutils, tmp_path):
+    eutils.add(*map(article, range(1, 13)), article(20, ["Bell B"]))
+    study = TestStudy.create(tmp_path, person("A", "ames a"), person("B", "bell b"))
+    study.harvest()
+    eutils.known_hits = {"ames": [1, 2]}
+    assert "no longer finds 10 of the 12 credited papers" in study.harvest(refresh=True)["everyone_is_harvested"]
+    assert (study.states(), len(study.credited("A"))) == ({"A": "stale", "B": "harvested"}, 12)
+    assert "A: 12 to 2; 10 removed" in study.run("harvest", "--refresh", "--accept-losses").stdout
+
+
 def test_a_failed_refresh_keeps_the_last_good_result_and_says_that_it_is_stale(refreshable, eutils):
     before = refreshable.classic_reports()
     eutils.fail = lambda request: "503" if "ames" in request.term and "[lr]" not in request.term else None
@@ -144,7 +154,7 @@ def test_a_failed_refresh_keeps_the_last_good_result_and_says_that_it_is_stale(r
 def test_a_refresh_that_is_stopped_leaves_its_people_stale(refreshable, monkeypatch):
     before = refreshable.classic_reports()
     monkeypatch.setenv("NCBI_API_KEY", "revoked")
-    assert "Hits changed" not in refreshable.run("harvest", "--refresh", status=1).stdout
+    assert "papers changed" not in refreshable.run("harvest", "--refresh", status=1).stdout
     assert [row["state"] for row in refreshable.rows("coverage")] == ["stale", "stale"]
     assert refreshable.classic_reports() == before
 
@@ -197,7 +207,7 @@ def test_a_refresh_after_a_whole_cycle_finds_every_undated_change(refreshable, e
 
 
 def test_nightly_refreshes_take_every_record_in_turn_and_in_even_shares():
-    start = utc_now()
+    start = utc_now().replace(hour=2)
     fetched_at, shares = dict.fromkeys(range(1, 10 * CYCLE_DAYS + 1), start), []
     for night in range(1, 2 * CYCLE_DAYS + 1):
         now = start + dt.timedelta(days=night, minutes=night)

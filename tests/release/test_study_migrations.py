@@ -8,9 +8,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from pubharvest_dagster.credit.subjects import load_papers
 from pubharvest_dagster.study.database.migrations import MIGRATIONS
-from pubharvest_dagster.study.database.store import reading
 from tests.support.records import article
 from tests.support.studies import TestStudy
 
@@ -97,15 +95,15 @@ def test_a_table_of_the_users_own_is_never_written_over(study):
     assert stored(study)[0] == 1
 
 
-def test_attribution_sees_what_stored_records_cite_and_follows_their_revisions(tmp_path):
+def test_stored_records_keep_what_they_cite_and_follow_their_revisions(tmp_path):
     """The first release harvested three papers. The first cites 7, 8 and a book, and the second only a book."""
     with zipfile.ZipFile(Path(__file__).with_name("format-1-references.zip")) as archive:
         archive.extractall(tmp_path)
     study = TestStudy(tmp_path)
 
     def cited():
-        with reading(study.opened.database) as connection:
-            return {pmid: paper.cited_pmids for pmid, paper in load_papers(connection, [1, 2, 3]).items()}
+        query = "SELECT pmid, [item.pmid FOR item IN records.references IF item.pmid > 0] FROM records"
+        return {pmid: tuple(pmids) for pmid, pmids in study.query(query)}
 
     assert cited() == {1: (7, 8), 2: (), 3: ()}
     reference = '<Reference><ArticleIdList><ArticleId IdType="pubmed">9</ArticleId></ArticleIdList></Reference>'

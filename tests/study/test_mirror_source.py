@@ -1,3 +1,4 @@
+from pubharvest_dagster.study.database.store import writing
 from tests.support.records import article, deletion
 from tests.support.studies import TestStudy, person
 
@@ -13,6 +14,27 @@ def test_a_refresh_follows_additions_revisions_and_deletions(tmp_path):
     assert "mirror_is_unchanged" not in study.harvest(refresh=True)
     assert study.query("SELECT PMID, AuthorPosition FROM PeoplePublications ORDER BY 1") == [(2, 2), (3, 1), (4, 1)]
     assert study.query("SELECT pmid, change FROM changes ORDER BY 1") == [(1, "removed"), (4, "added")]
+
+
+def test_a_refresh_against_the_wrong_mirror_takes_nothing_away_unasked(tmp_path):
+    study = TestStudy.create(tmp_path / "study", articles=[article(1), article(2), article(3, ["Bell B"])])
+    header = ["setnb", "name1", "medline_search1", "name", "known_pmids"]
+    study.write("people.csv", header, ["A", "ames a", "ames a[au]"], ["B", "", "", "B Bell", 3])
+    study.harvest()
+    before = study.classic_reports()
+    study.set(mirror="../other")
+    study.add_to_mirror(article(9))
+    # The second command tries the stale people again.
+    for arguments in (["--refresh"], []):
+        told = study.run("harvest", *arguments, status=1).stderr
+        assert "lacks 3 of the 3 credited papers" in told
+        assert "--accept-losses" in told
+        assert (study.states(), study.classic_reports()) == ({"A": "stale", "B": "stale"}, before)
+    study.run("harvest", "--refresh", "--accept-losses", status=1)
+    assert (study.states(), study.credited("A")) == ({"A": "harvested", "B": "failed"}, [9])
+    study.set(mirror="mirror")
+    study.harvest(refresh=True)
+    assert study.classic_reports() == before
 
 
 def test_an_empty_mirror_is_an_error_and_not_zero_publications(tmp_path):
@@ -99,8 +121,10 @@ def test_evidence_is_not_weighed_on_records_that_were_copied_without_it(tmp_path
         ["A", "Ann", "Ames", "ames a", "ames a[au]"],
     )
     study.harvest()
+    with writing(study.opened.database) as connection:  # as release 1.2 copied them
+        connection.execute("UPDATE records SET keywords = NULL, affiliations = NULL, history = NULL")
     study.set(attribution="evidence")
-    study.harvest()
+    study.report()
     assert "lack what the evidence needs" in study.coverage("A")["error"]
     study.harvest(refresh=True)
     assert study.credited("A") == [1]

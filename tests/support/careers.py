@@ -2,8 +2,20 @@
 
 from typing import NamedTuple
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pubharvest_core.attribution.careers import find_careers
+from pubharvest_core.attribution.mentions import known_authors, mentions_of
+from pubharvest_core.attribution.papers import papers_of
+from pubharvest_core.attribution.person import attribute
+from pubharvest_core.attribution.searches import name_search
+from pubharvest_core.inputs.model import Decision
 from pubharvest_core.records.model import Contributor
-from tests.support.records import article, author, doi
+from pubharvest_core.records.reader import parse_records
+from pubharvest_dagster.io.arrow import records_to_arrow
+from pubharvest_dagster.io.clock import utc_now
+from tests.support.records import article, article_set, author, doi
 from tests.support.studies import TestStudy
 
 LABS = {
@@ -61,6 +73,24 @@ ARTICLES = [
     as_xml(one) for one in (*career(1, "Jane", "blood"), *career(11, "J", "rocks", 1980), *career(21, "John", "birds"))
 ]
 HEADER = ["setnb", "name", "known_pmids", "name1", "medline_search1"]
+
+
+def papers_table(papers):
+    """As attribution reads them, by way of XML."""
+    records = sorted(parse_records(article_set(*map(as_xml, papers))))
+    return papers_of(records_to_arrow(records, "test", utc_now()))
+
+
+def attributed(profile, papers, decisions=(), least=0):
+    """The whole of attribution for one person, with every candidate listed. `papers` is a table."""
+    known = papers.filter(pc.field("pmid").isin(pa.array(profile.evidence.known_pmids, pa.int64())))
+    [careers] = find_careers([mentions_of(name_search(profile, known_authors(profile, known)), papers)])
+    decisions = [Decision("P", *row) for row in decisions]
+    return attribute(profile, careers, profile.evidence.known_pmids, decisions, least=least)
+
+
+def credited(result):
+    return [pmid for pmid, hit in result.hits.items() if hit.is_credited]
 
 
 def plain_study(folder, *rows, **options):

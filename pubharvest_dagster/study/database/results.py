@@ -1,7 +1,6 @@
 """Storing what a source returned. Whatever is changed here makes the people it concerns due for new verdicts."""
 
 from collections.abc import Collection, Iterable, Sequence
-from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
@@ -93,8 +92,3 @@ def store_failures(connection: Connection, failures: Sequence[Search]) -> None:
     """An earlier result stays."""
     with registered(connection, failures=to_arrow(failures, SEARCHES.columns)):
         connection.execute(store_sql("store_failures"))
-
-
-def changes_since(connection: Connection, moment: datetime) -> list[tuple[str, list[int], list[int]]]:
-    """Each setnb with its added and its removed PMIDs."""
-    return connection.execute(store_sql("changes_since"), {"since": moment}).fetchall()

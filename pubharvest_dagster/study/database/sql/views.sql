@@ -115,19 +115,15 @@ CREATE OR REPLACE VIEW PublicationGrants AS
 SELECT pmid AS "PMID", unnest(list_distinct([item.text FOR item IN grants])) AS "GrantID"
 FROM credited_records;
 
--- The verdicts with the one flag that depends on the rest of the roster: two people who are given the same authorship.
+-- The verdicts, with a remark on each contested one that names the others.
 CREATE OR REPLACE VIEW flagged_verdicts AS
 WITH claims AS (
     SELECT pmid, position, verdict, list(setnb ORDER BY setnb) AS claimants
     FROM verdicts
-    SEMI JOIN (
-        SELECT pmid, position FROM verdicts WHERE verdict = 'counted' AND position > 0 GROUP BY ALL HAVING count(*) > 1
-    ) USING (pmid, position)
-    WHERE verdict = 'counted'
+    WHERE 'contested' IN flags
     GROUP BY ALL
 )
 SELECT verdicts.* REPLACE (
-    if(claimants IS NULL, flags, list_append(flags, 'contested')) AS flags,
     if(
         claimants IS NULL,
         remarks,
