@@ -7,6 +7,7 @@ from datetime import date, datetime
 from functools import partial
 from typing import NamedTuple
 
+from pubharvest_core.attribution.person import DOUBT
 from pubharvest_core.counting.grants import GrantNumber
 from pubharvest_core.counting.positions import POSITION_GROUPS, PositionType
 from pubharvest_core.counting.report_columns import POSITION_COLUMNS, CountColumn, count_columns, parse_sections
@@ -168,6 +169,27 @@ COAUTHORS = Table(
     ),
     ("setnb", "coauthor_setnb", "year"),
 )
+_ROBUST_COUNTS = (
+    Column("counted", int, "Credited papers: `pubcount` of the People report."),
+    Column("sure", int, f"Credited papers, without those whose probability is {1 - DOUBT} or less."),
+    Column(
+        "possible", int, f"Credited papers, and other hits that would count and have a probability of {DOUBT} or more."
+    ),
+    Column("expected", float, "The sum of the probabilities of the hits that count or would."),
+    Column("fractional", float, "Credited papers, each as one over its number of personal authors."),
+)
+ROBUSTNESS = Table(
+    "robustness",
+    "The rows of the People report, with other ways to count. "
+    "Without the setting `years`, a person's rows run from their first possible paper to their last.",
+    (
+        _SETNB,
+        _YEAR,
+        *_ROBUST_COUNTS,
+        *(Column(f"wghtd_{name}", float, f"`{name}`, by journal weight.") for name, _, _ in _ROBUST_COUNTS),
+    ),
+    ("setnb", "year"),
+)
 _CITATION_FIGURES = {"citations": (int, "Citations of papers"), "rcr": (float, "Sum of the RCRs of papers")}
 CITATIONS = Table(
     "citations",
@@ -205,6 +227,7 @@ def study_reports(settings: Settings) -> tuple[Report, ...]:
     panel_columns = (*people.column_names, *CITATIONS.column_names)
     citations = Report(CITATIONS, ("citations",), fragments={"sums": _citation_sums_sql()}, group="citations")
     ties = {"max_authors": settings.max_tie_authors, "first": int(PositionType.FIRST), "last": int(PositionType.LAST)}
+    bounds = {**settings.year_bounds, "doubt": DOUBT, "has_weights": bool(settings.weight_files)}
     coverage = {"verdicts": ",\n".join(map(_verdict_sql, Verdict)), "columns": ", ".join(COVERAGE.column_names)}
     return (
         Report(people, ("publications", "journal_weights"), settings.year_bounds, _people_fragments(settings)),
@@ -215,6 +238,7 @@ def study_reports(settings: Settings) -> tuple[Report, ...]:
         Report(REVIEW, ("publications",), {"flags_by_doubt": list(map(str, Flag))}),
         Report(SUGGESTIONS, ("publications",)),
         Report(ROSTER, ("publications",), widen=partial(add_covariates, merged_with=panel_columns)),
+        Report(ROBUSTNESS, ("publications", "journal_weights"), bounds),
         Report(COAUTHORS, ("publications",), ties),
         *([citations] if settings.citations else []),
     )

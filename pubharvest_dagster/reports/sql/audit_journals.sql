@@ -6,7 +6,7 @@ SELECT
         if(bool_or(is_listed), ', listed without a weight', ', perhaps listed as ''' || min(listed_as) || '''')
     )
 FROM paper_weights
-JOIN records USING (pmid)
+JOIN credited_records USING (pmid)
 WHERE weight IS NULL AND journal IS NOT NULL
 GROUP BY journal
 ORDER BY bool_or(is_listed) OR min(listed_as) IS NULL, count(*) DESC, journal

@@ -66,7 +66,7 @@ class StoredWeights:
 
 
 def weigh_papers(connection: Connection) -> None:
-    """Makes the temporary table `paper_weights`, with a row for each credited paper."""
+    """Makes the temporary table `paper_weights`, with a row for each paper that counts or may."""
     connection.execute(_PAPER_WEIGHTS.ddl.replace("CREATE", "CREATE OR REPLACE TEMP", 1))
     with paused_garbage_collection():
         groups = [

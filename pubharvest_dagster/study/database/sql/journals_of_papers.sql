@@ -1,4 +1,4 @@
--- The credited papers, or only the record $pmid, by journal and year. The linking ISSN comes last.
+-- The papers that count or may, or only the record $pmid, by journal and year. The linking ISSN comes last.
 SELECT
     journal,
     journal_title,
@@ -7,5 +7,5 @@ SELECT
     year,
     list(pmid)
 FROM dated_records
-WHERE pmid = $pmid OR ($pmid IS NULL AND pmid IN (SELECT pmid FROM verdicts WHERE verdict = 'counted'))
+WHERE pmid = $pmid OR ($pmid IS NULL AND pmid IN (SELECT pmid FROM verdicts WHERE verdict = 'counted' OR would_count))
 GROUP BY ALL
