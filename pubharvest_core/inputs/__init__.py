@@ -7,5 +7,5 @@ declares. `table` then gives the rows, with cells by column name. Errors and war
 user sees all bad rows at once, and `limits` bounds the size of everything. Weights come in vendors' layouts, so
 `journal_weights` finds its columns with `weight_columns` and reads their cells with `weight_cells`. Rosters come in
 offices' layouts, so `people` finds its columns with `roster_columns`, and has `profiles` read the evidence.
-`rosters` joins several people files into one roster.
+`rosters` joins several people files into one roster, whose further columns `covariates` and `memberships` read.
 """

@@ -1,6 +1,7 @@
 """The rows of the four input tables, once read and checked."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import Annotated, Generic, NamedTuple, TypeVar
 
@@ -70,6 +71,23 @@ class Ties(NamedTuple):
 
     pairs: tuple[tuple[str, str], ...] = ()
     colleagues: frozenset[str] = frozenset()
+
+
+class MembershipColumns(NamedTuple):
+    """The headings that the settings of these names give. Any may be empty."""
+
+    group_by: str = ""
+    member_from: str = ""
+    member_until: str = ""
+
+
+class Membership(NamedTuple):
+    """A person's time in a group, from a row of the roster."""
+
+    setnb: Annotated[str, "The person."]
+    group_name: Annotated[str | None, "The group; null for a row that names none."]
+    member_from: Annotated[date | None, "The first day; null if it is open."]
+    member_until: Annotated[date | None, "The last day; null if it is open."]
 
 
 class TypeRule(NamedTuple):

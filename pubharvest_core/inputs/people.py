@@ -1,7 +1,7 @@
 """The people file: the roster of a study."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from pubharvest_core.errors import InputError
@@ -54,13 +54,13 @@ def parse_people(data: bytes, name: str, id_column: str = "") -> Parsed[Person]:
     return Parsed(roster.people, roster.warnings)
 
 
-def read_roster(data: bytes, name: str, id_column: str = "") -> Roster:
+def read_roster(data: bytes, name: str, id_column: str = "", named: Sequence[str] = ()) -> Roster:
     """The people in the order of their first rows. Raises InputError, listing every bad row."""
     if data.count(b"\n") > MAX_PEOPLE:
         # Counting is far quicker than reading, so a file that may be too long is counted first.
         for _ in _within_limit(*open_roster(data, name, id_column)):
             pass
-    table, id_heading = open_roster(data, name, id_column)
+    table, id_heading = open_roster(data, name, id_column, named)
     rows = list(_within_limit(table, id_heading))
     has_queries = [_has_query(row, table) for row in rows]
     names = [_name_cells(row, has_query) for row, has_query in zip(rows, has_queries, strict=True)]

@@ -57,8 +57,8 @@ _MAYBE = {
     "other_names": "nicknames?|preferred(first)?name|(previous|birth|maiden|former)(last|sur)?names?",
 }
 _EFFECTS = {
-    "first_year": "no earlier paper then counts",
-    "last_year": "no later paper then counts",
+    "first_year": "no earlier paper then counts. For the start of an appointment, name it in `member_from`",
+    "last_year": "no later paper then counts. For the end of an appointment, name it in `member_until`",
 }
 _SHORT_NAME = re.compile(r"[^\d\[\]]{1,40}[ ,][^\d\[\] ]{1,6}")
 _NAME_WORD = r"[^\W\d_](?:[^\W\d_]|[.'’-])*"
@@ -112,8 +112,11 @@ _PLAIN_NEAR_MISSES = {
 }
 
 
-def open_roster(data: bytes, name: str, id_column: str) -> tuple[InputTable, str]:
-    """The table, and the heading of its ids, by which its rows give them too. That is empty if it has no ids."""
+def open_roster(data: bytes, name: str, id_column: str, named: Sequence[str] = ()) -> tuple[InputTable, str]:
+    """The table, and the heading of its ids, by which its rows give them too. That is empty if it has no ids.
+
+    `named` are headings that other settings give a meaning.
+    """
     is_chosen = id_column and heading_key(id_column) not in ("setnb", NO_ID)
     key = "id_column" if is_chosen else "setnb"
     synonyms = (re.escape(heading_key(id_column)),) if is_chosen else () if id_column else _ID_SYNONYMS
@@ -135,7 +138,7 @@ def open_roster(data: bytes, name: str, id_column: str) -> tuple[InputTable, str
     heading = table.borrowed.get(key, key) if key in table.indexes and heading_key(id_column) != NO_ID else ""
     if heading:
         table.indexes[heading] = table.indexes[key]
-    _note_headings(table, looks_for_id=not (heading or id_column))
+    _note_headings(table, named, looks_for_id=not (heading or id_column))
     for index, further in table.further_headings.items():
         if heading_key(further) == heading_key(COLLEAGUE_OF):
             table.indexes.setdefault(COLLEAGUE_OF, index)
@@ -161,7 +164,7 @@ def _layout_for(error: NoHeaderError, layout: Layout, ids: tuple[str, ...]) -> L
     )
 
 
-def _note_headings(table: InputTable, *, looks_for_id: bool) -> None:
+def _note_headings(table: InputTable, named: Sequence[str], *, looks_for_id: bool) -> None:
     note = table.findings.note
     for column in EVIDENCE_COLUMNS:
         if heading := table.borrowed.get(column):
@@ -169,6 +172,8 @@ def _note_headings(table: InputTable, *, looks_for_id: bool) -> None:
     for index, heading in table.further_headings.items():
         key = heading_key(heading)
         if index in table.indexes.values() or (QUERY not in table.indexes and _PLAIN_LOOKALIKES.fullmatch(key)):
+            continue
+        if key in map(heading_key, named):
             continue
         for column in EVIDENCE_COLUMNS:
             patterns = (*_EVIDENCE_SYNONYMS.get(column, ()), _MAYBE.get(column))

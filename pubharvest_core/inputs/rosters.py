@@ -36,9 +36,13 @@ class WornIds:
         return [text] if text in self._known else self._by_worn_form.get(text, [])
 
 
-def read_rosters(files: Sequence[tuple[bytes, str]], id_column: str = "") -> tuple[Roster, Ties]:
+def read_rosters(
+    files: Sequence[tuple[bytes, str]], id_column: str = "", named: Sequence[str] = ()
+) -> tuple[Roster, Ties]:
     """`files` are the bytes and the name of each. Rows with one id are one person, in whichever files they stand."""
-    rosters = [read_roster(*file, _id_column(*file, id_column) if len(files) > 1 else id_column) for file in files]
+    rosters = [
+        read_roster(*file, _id_column(*file, id_column) if len(files) > 1 else id_column, named) for file in files
+    ]
     if len(rosters) == 1 and COLLEAGUE_OF not in rosters[0].table.indexes:
         return rosters[0], Ties()
     people, rows = _joined(rosters)

@@ -38,6 +38,10 @@ class Row:
         return Row(self._table, SheetRow(self.number, self.line, cells))
 
     @property
+    def file(self) -> str:
+        return self._table.findings.name
+
+    @property
     def place(self) -> str:
         return f"row {self.number}" + ("" if self.line == self.number else f" (line {self.line})")
 
@@ -72,6 +76,13 @@ class Row:
         for index, heading in self._further_headings.items():
             yield heading, self._cells[index] if index < len(self._cells) else ""
 
+    def headed(self) -> Iterator[tuple[str, Cell]]:
+        """As `further`, and then the columns that the layout names."""
+        yield from self.further()
+        for column, index in self._table.indexes.items():
+            if index not in self._further_headings:
+                yield self._table.headings[index], self.stored(column)
+
     def verbatim(self, column: str, *, required: bool = False) -> str | None:
         """The cell's text, with its quotes and inner spaces as they are."""
         cell = self.cell(column)
@@ -79,7 +90,7 @@ class Row:
             if required:
                 self.error(f"{column} is blank")
             return None
-        if problem := _loss(cell):
+        if problem := loss(cell):
             self.error(f"{column} {problem}")
             return None
         return _shown(cell)
@@ -91,7 +102,7 @@ class Row:
     def remark(self, column: str) -> str | None:
         """Text that no count depends on. If it is unreadable, that is a warning and not an error."""
         cell = self.cell(column)
-        if cell and _loss(cell):
+        if cell and loss(cell):
             self.warn("an error value, date or uncalculated formula was read as blank", column)
             return None
         return _shown(cell) if cell else None
@@ -132,7 +143,7 @@ def _shown(cell: Cell) -> str:
     return cell.shown if isinstance(cell, Number) else unicodedata.normalize("NFC", str(cell))
 
 
-def _loss(cell: Cell) -> str | None:
+def loss(cell: Cell) -> str | None:
     """Why the cell no longer holds what the user typed, if it does not."""
     if isinstance(cell, Unreadable):
         return cell.reason

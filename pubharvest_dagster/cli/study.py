@@ -26,6 +26,9 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
     metavar="HEADING",
     help="The roster's ids. Default: a usual heading, else the names.",
 )
+@click.option("--group-by", default="", metavar="HEADING", help="The roster's groups, such as departments.")
+@click.option("--member-from", default="", metavar="HEADING", help="The dates on which appointments start.")
+@click.option("--member-until", default="", metavar="HEADING", help="The dates on which appointments end.")
 @click.option("--pubtypes", type=_FILE, help="Publication types and their bins. Default: the built-in table.")
 @click.option("--weights", type=_FILE, multiple=True, help="Journal weights, such as impact factors. Repeat for more.")
 @click.option(

@@ -15,7 +15,15 @@ from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.study.database.freshness import holds_inputs
 from pubharvest_dagster.study.database.rows import fact, replace_rows, set_fact
 from pubharvest_dagster.study.database.store import Store, reading, writing
-from pubharvest_dagster.study.database.tables import COVARIATES, DECISIONS, ROSTER, TIES, TYPE_RULES, RosterEntry
+from pubharvest_dagster.study.database.tables import (
+    COVARIATES,
+    DECISIONS,
+    MEMBERSHIPS,
+    ROSTER,
+    TIES,
+    TYPE_RULES,
+    RosterEntry,
+)
 from pubharvest_dagster.study.database.weights import store_weights
 from pubharvest_dagster.study.folder import Study
 from pubharvest_dagster.study.input_files import InputFiles, Inputs, digest
@@ -59,6 +67,7 @@ def _store(connection: Connection, study: Study, files: InputFiles, inputs: Inpu
     covariates = [(place, *covariate) for place, covariate in enumerate(inputs.covariates, start=1)]
     replace_rows(connection, COVARIATES, covariates)
     replace_rows(connection, TIES, inputs.ties.pairs)
+    replace_rows(connection, MEMBERSHIPS, inputs.memberships)
     replace_rows(
         connection, TYPE_RULES, [(name, number, int(override)) for name, number, override in inputs.type_rules]
     )

@@ -20,6 +20,9 @@ from pubharvest_dagster.study.settings import Settings
 _PUBLISHED_SETTINGS = {
     "years",
     "count_year",
+    "group_by",
+    "member_from",
+    "member_until",
     "max_tie_authors",
     "source",
     "attribution",

@@ -12,7 +12,17 @@ from typing import NamedTuple, TypeVar
 from pubharvest_core.counting.verdicts import RULES_VERSION
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.limits import MAX_FILE_BYTES
-from pubharvest_core.inputs.model import Covariate, Decision, JournalWeight, Parsed, Person, Ties, TypeRule
+from pubharvest_core.inputs.model import (
+    Covariate,
+    Decision,
+    JournalWeight,
+    Membership,
+    MembershipColumns,
+    Parsed,
+    Person,
+    Ties,
+    TypeRule,
+)
 from pubharvest_core.prose import some_of
 from pubharvest_dagster.io.garbage import paused_garbage_collection
 from pubharvest_dagster.study.decisions_file import check_strays, find_decisions, find_strays
@@ -37,6 +47,7 @@ class Inputs:
     id_heading: str
     interpreted_names: dict[str, str]
     ties: Ties
+    memberships: tuple[Membership, ...]
 
 
 class InputFiles:
@@ -59,6 +70,7 @@ class InputFiles:
         if settings.publication_types:
             paths["publication_types"] = study.resolve(settings.publication_types)
         self._id_column, self._weight_column = settings.id_column, settings.weight_column
+        self._membership_columns = MembershipColumns(settings.group_by, settings.member_from, settings.member_until)
         self._weight_names = numbered("journal_weights", settings.weight_files)
         if decisions := find_decisions(study):
             paths["decisions"] = decisions
@@ -87,6 +99,7 @@ class InputFiles:
             self._id_column,
             self._weight_column,
             self._weight_names,
+            self._membership_columns,
             *strays,
         )
 
@@ -101,6 +114,7 @@ class InputFiles:
         from pubharvest_core.inputs.covariates import covariates_of
         from pubharvest_core.inputs.decisions import parse_decisions
         from pubharvest_core.inputs.journal_weights import parse_weight_files
+        from pubharvest_core.inputs.memberships import memberships_of
         from pubharvest_core.inputs.publication_types import parse_publication_types
         from pubharvest_core.inputs.rosters import read_rosters
 
@@ -117,10 +131,11 @@ class InputFiles:
 
         with paused_garbage_collection():
             people_files = [(self._files[kind].data, name) for kind, name in self._people_names.items()]
-            roster, ties = read_rosters(people_files, self._id_column)
+            roster, ties = read_rosters(people_files, self._id_column, self._membership_columns)
             covariates, about_covariates = covariates_of(roster)
+            memberships, about_memberships = memberships_of(roster, self._membership_columns)
         people = roster.people
-        warnings += (*roster.warnings, *about_covariates)
+        warnings += (*roster.warnings, *about_covariates, *about_memberships)
         type_rules = rows("publication_types", parse_publication_types, BUILT_IN_RULES)
         if "publication_types" in self._files and (losers := BinTable(type_rules).types_that_never_win()):
             warnings.append(
@@ -137,7 +152,7 @@ class InputFiles:
         warnings += check_strays(self._study, self._strays, self._decisions_path, decisions)
         if self._decisions_path:
             decisions = _for_roster(decisions, people, self._decisions_path.name, warnings)
-        about_roster = covariates, roster.id_heading, roster.interpreted, ties
+        about_roster = covariates, roster.id_heading, roster.interpreted, ties, memberships
         return Inputs(people, type_rules, weights, decisions, tuple(warnings), *about_roster)
 
 

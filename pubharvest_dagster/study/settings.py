@@ -29,6 +29,13 @@ class Settings(BaseModel):
         description="The heading of the roster's ids; empty for setnb or another usual one, `none` to make them "
         "from the names.",
     )
+    group_by: str = Field(
+        "", description="The heading of the roster's groups, such as departments, for groups.csv; empty for none."
+    )
+    member_from: str = Field(
+        "", description="The heading of the dates on which appointments start. They limit groups and bibliographies."
+    )
+    member_until: str = Field("", description="The heading of the dates on which appointments end.")
     publication_types: str = Field("", description="The table of types and bins; empty for the built-in one.")
     journal_weights: str | list[str] = Field("", description="The journal weights: a file, a list of files, or empty.")
     weight_column: str = Field(

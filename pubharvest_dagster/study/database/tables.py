@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from pubharvest_core.counting.verdicts import Judgement
-from pubharvest_core.inputs.model import Evidence
+from pubharvest_core.inputs.model import Evidence, Membership
 from pubharvest_core.records.model import STORED_RECORD
 from pubharvest_core.schema import Table, table_of
 
@@ -269,10 +269,11 @@ RECOUNTS = table_of("recounts", Recount, ("recounted_at", "setnb", "pmid", "reas
 COVARIATES = table_of("covariates", StoredCovariate, ("place",))
 TIES = table_of("ties", Tie, ("setnb", "star_setnb"))
 COLLEAGUE_IDS = table_of("colleague_ids", ColleagueId, ("pmid", "position"))
+MEMBERSHIPS = table_of("memberships", Membership)
 ICITE = table_of("icite", IciteRow, ("pmid",))
 
 STORED_TABLES = (
     *(FACTS, ROSTER, SEARCHES, HITS, RECORDS, ABSENT_RECORDS, UNFETCHED_RECORDS, CREDITS, VERDICTS),
     *(DECISIONS, JOURNAL_WEIGHTS, TYPE_RULES, HEADING_IDS, CHANGES, RECOUNTS, RECORD_DIGESTS, CAREERS),
-    *(COVARIATES, ICITE, HIT_GROUPS, KEPT_HITS, TIES, COLLEAGUE_IDS),
+    *(COVARIATES, ICITE, HIT_GROUPS, KEPT_HITS, TIES, COLLEAGUE_IDS, MEMBERSHIPS),
 )

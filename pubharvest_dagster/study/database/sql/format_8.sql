@@ -4,6 +4,7 @@ CREATE TABLE colleague_ids (pmid BIGINT, position BIGINT, setnb VARCHAR);
 ALTER TABLE searches DROP narrowed_for;
 ALTER TABLE searches ADD ruled_out BIGINT[];
 ALTER TABLE credits ADD unlisted BIGINT;
+CREATE TABLE memberships (setnb VARCHAR, group_name VARCHAR, member_from DATE, member_until DATE);
 
 -- The probabilities that the study has are kept in place of the model that gave them. Those of decided papers are not
 -- the model's, and someone who was asked to choose a career has none to keep.
