@@ -1,7 +1,11 @@
 """NIH's grant numbers, which authors spell in many ways: `5 T15 LM-07079-12` and `T15LM007079` are one project."""
 
 import re
+from collections.abc import Iterator
 from typing import Annotated, NamedTuple
+
+from pubharvest_core.folding import words
+from pubharvest_core.records.model import Record
 
 # The codes of NIH's institutes and offices, past and present, and those that some use for contracts or their own labs.
 _NIH = (
@@ -25,6 +29,8 @@ _NUMBER = re.compile(
     re.VERBOSE,
 )
 _US_HEALTH_AGENCY = re.compile(r"\b(?:NIH|HHS|PHS|VA|National Institutes of Health)\b", re.IGNORECASE)
+_NIH_AGENCY = re.compile(r"\b(?:NIH|National Institutes of Health)\b", re.IGNORECASE)
+_BETWEEN_GRANTS = re.compile(r"[,;&]| and ")
 # It stands for any work by an agency's own staff.
 _NO_PROJECT = "999999"
 
@@ -57,3 +63,31 @@ def _parts(match: re.Match[str]) -> GrantNumber:
     # Serial numbers once had five digits. With fewer or more, a digit may have been lost or added anywhere.
     serial = digits.zfill(6) if len(digits) in (5, 6) and digits != _NO_PROJECT else None
     return GrantNumber(activity, institute, serial, activity + institute + serial if activity and serial else None)
+
+
+def names_grant(record: Record, number: str) -> bool:
+    """Whether the paper names this grant: an NIH grant in any spelling, and any other by its letters and digits."""
+    wanted = grant_number(number, "NIH")
+    for text, found in _grants(record):
+        # Authors often leave out the activity code. But a T32 and an R01 with one serial number are two projects.
+        is_same_kind = not (found.activity and wanted.activity) or found.activity == wanted.activity
+        is_same_project = wanted.serial and (found.institute, found.serial) == (wanted.institute, wanted.serial)
+        if (is_same_project and is_same_kind) or "".join(words(text)) == "".join(words(number)):
+            return True
+    return False
+
+
+def is_nih_funded(record: Record) -> bool:
+    """By a grant's funder or number, or by the type that NLM gives such papers."""
+    return (
+        any(_NIH_AGENCY.search(grant.agency or "") for grant in record.grants)
+        or any(found.core_project and found.institute in _NIH.split("|") for _, found in _grants(record))
+        or any(kind.name.startswith("Research Support, N.I.H.") for kind in record.publication_types)
+    )
+
+
+def _grants(record: Record) -> Iterator[tuple[str, GrantNumber]]:
+    """Each number as written and as read. One entry may hold several."""
+    for grant in record.grants:
+        for text in {grant.id, *_BETWEEN_GRANTS.split(grant.id)} if grant.id else ():
+            yield text, grant_number(text, grant.agency)

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from pubharvest_core.records.assembly import is_et_al
-from pubharvest_core.records.dates import MONTHS
 from pubharvest_core.records.medline_record import (
     BOOK_TAGS,
     COMMENT_TAGS,
@@ -16,7 +15,7 @@ from pubharvest_core.records.medline_record import (
     Line,
 )
 from pubharvest_core.records.model import Contributor, HistoryDate, Record
-from pubharvest_core.records.plain_text import one_line, source_line
+from pubharvest_core.records.plain_text import full_source_line, one_line
 
 # Lines that belong together, such as an author's, share a place and keep their order within it.
 _ORDER = (
@@ -173,17 +172,4 @@ def _source(record: Record) -> Iterator[Line]:
     """Readers tell a whole record from a cut one by this line, which only a book may lack."""
     if record.book and record.book.title:
         return
-    day = record.electronic_date
-    online = day and f"{day.year} {MONTHS[day.month - 1]} {day.day}"
-    collected = record.publication_model == "Electronic-eCollection"
-    parts = [source_line(record._replace(pub_date=online) if collected and online else record)]
-    if not record.pages:
-        located = (found for found in record.identifiers if found.valid and found.origin == "location")
-        parts += [f"pii: {found.value}." for found in located if found.namespace == "pii"]
-    if record.doi:
-        parts.append(f"doi: {record.doi}.")
-    if collected:
-        parts.append(f"eCollection {record.pub_date}.")
-    elif online and record.publication_status == "ppublish":
-        parts.append(f"Epub {online}.")
-    yield "SO", " ".join(parts).strip() or "[No source]"
+    yield "SO", full_source_line(record) or "[No source]"

@@ -3,6 +3,7 @@
 import re
 
 from pubharvest_core.records.assembly import is_et_al
+from pubharvest_core.records.dates import MONTHS
 from pubharvest_core.records.model import Abstract, AbstractSection, Contributor, Record
 
 # The fields of a record that `tiab_text` and `tsv_line` read.
@@ -69,3 +70,21 @@ def source_line(record: Record) -> str:
     numbers = volume_and_issue(record)
     details = (record.pub_date or "") + (numbers and f";{numbers}") + (f":{record.pages}" if record.pages else "")
     return " ".join(f"{part.removesuffix('.')}." for part in (place, details.lstrip(";:")) if part)
+
+
+def full_source_line(record: Record) -> str:
+    """As NLM cites it, with the DOI and the day online."""
+    day = record.electronic_date
+    online = day and f"{day.year} {MONTHS[day.month - 1]} {day.day}"
+    collected = record.publication_model == "Electronic-eCollection"
+    parts = [source_line(record._replace(pub_date=online) if collected and online else record)]
+    if not record.pages:
+        located = (found for found in record.identifiers if found.valid and found.origin == "location")
+        parts += [f"pii: {found.value}." for found in located if found.namespace == "pii"]
+    if record.doi:
+        parts.append(f"doi: {record.doi}.")
+    if collected:
+        parts.append(f"eCollection {record.pub_date}.")
+    elif online and record.publication_status == "ppublish":
+        parts.append(f"Epub {online}.")
+    return " ".join(parts).strip()

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from pubharvest_core.errors import PubharvestError
+from pubharvest_dagster.cli.bibliography import bibliography
 from pubharvest_dagster.cli.doctor import doctor
 from pubharvest_dagster.cli.harvest import harvest, report, ui
 from pubharvest_dagster.cli.mirror import mirror
@@ -52,7 +53,7 @@ def cli(study: Path | None) -> None:
     """Exact PubMed publication counts for a roster of researchers."""
 
 
-for command in (demo, init, harvest, report, status, why, sql, ui, reset, bins, doctor, mirror, pmc):
+for command in (demo, init, harvest, report, bibliography, status, why, sql, ui, reset, bins, doctor, mirror, pmc):
     cli.add_command(command)
 
 

@@ -4,4 +4,5 @@
 one state of the database, runs the `audits` on them, writes them in each of the `formats` with the `overview` page and
 a `manifest`, and puts the set in place at once. For the terminal, `summary` sums up a harvest, `explanation` answers
 `why`, and `user_sql` prints a user's own query or writes it in one of the formats.
+`bibliography` lists chosen papers for a reader.
 """

@@ -101,6 +101,13 @@ def _citations_not_looked_up(connection: Connection, study: Study) -> list[Offen
     return _query("citations")(connection, study) if study.settings.citations else []
 
 
+def _at_the_edge_of_appointments(connection: Connection, study: Study) -> list[Offender]:
+    if not (study.settings.member_from or study.settings.member_until):
+        return []
+    query = report_sql("audit_appointments").format(member_papers=report_sql("member_papers"))
+    return list(starmap(Offender, connection.execute(query).fetchall()))
+
+
 def _input_warnings(connection: Connection, _: Study) -> list[Offender]:
     return [Offender(warning, "") for warning in fact(connection, "input_warnings") or ()]
 
@@ -147,6 +154,11 @@ AUDITS = (
     Audit("no_likely_namesakes", "Papers that may be a namesake's (see review.csv)", _query("namesakes")),
     Audit("evidence_is_clear", "The evidence leaves doubt (see review.csv) about hits of", _query("doubt")),
     Audit("no_likely_variants", "Names that may be missing (see suggestions.csv)", _query("variants")),
+    Audit(
+        "papers_are_within_appointments",
+        "Papers that count for an appointment, but are dated too roughly to be sure of that",
+        _at_the_edge_of_appointments,
+    ),
     TYPES_LISTED,
     Audit(
         "journals_are_weighted",

@@ -23,6 +23,13 @@ _PMID = Column("pmid", int, "PubMed id.")
 _YEAR = Column("year", int, "The year of the issue, or of appearing online: see the setting `count_year`.")
 _TITLE = Column("title", str, "The title.")
 _JOURNAL = Column("journal_name", str, "The journal's MEDLINE abbreviation.")
+_PAPER_DETAILS = (
+    Column("doi", str, "The DOI."),
+    Column("pmcid", str, "The PubMed Central id."),
+    Column("date_online", date, "When it appeared online, if the publisher says."),
+    Column("date_pubmed", date, "When it entered PubMed: the date that `[edat]` searches."),
+)
+_RETRACTED = Column("retracted", int, "1 if the paper was retracted, else 0.")
 _VERDICT_COLUMNS = [
     Column(verdict.value, int, f"Hits with the verdict: {meaning}.") for verdict, meaning in VERDICT_MEANINGS.items()
 ]
@@ -58,16 +65,51 @@ PUBLICATIONS = Table(
         Column("Pages", str, "Pages."),
         Column("grant_agency", str, "The distinct funding agencies, joined by `; `."),
         Column("Publication_type", str, "The publication type that decided the bin."),
-        Column("doi", str, "The DOI."),
-        Column("pmcid", str, "The PubMed Central id."),
-        Column("date_online", date, "When it appeared online, if the publisher says."),
-        Column("date_pubmed", date, "When it entered PubMed: the date that `[edat]` searches."),
+        *_PAPER_DETAILS,
         Column("weight", float, "The journal's weight; empty if it has none, which the sums take as 0."),
         Column("probability", float, "The probability that the author is the person; empty if it was not weighed."),
-        Column("retracted", int, "1 if the paper was retracted, else 0."),
+        _RETRACTED,
         Column("affiliation", str, "The person's own addresses on it, joined by ` | `, without e-mail addresses."),
     ),
     ("setnb", "pmid"),
+)
+PAPERS = Table(
+    "papers",
+    "One row per credited paper, however many of the roster's people are on it.",
+    (
+        _PMID,
+        _YEAR,
+        Column("authors", str, "All authors as printed, group authors included, joined by `; `."),
+        _TITLE,
+        _JOURNAL,
+        Column("volume", str, "Volume."),
+        Column("issue", str, "Issue."),
+        Column("pages", str, "Pages."),
+        Column("date_issue", str, "The issue's date as printed."),
+        *_PAPER_DETAILS,
+        Column("publication_type", str, "The publication type that decided the bin."),
+        _RETRACTED,
+        Column("setnbs", str, "The ids of the people who are credited with it, in the authors' order, joined by `; `."),
+        Column("people", str, "Their names, likewise."),
+        Column("groups", str, "The groups that it counts for, joined by `; `."),
+    ),
+    ("pmid",),
+)
+GROUPS = Table(
+    "groups",
+    "With the setting `group_by`: one row per group and year, with each paper counted once for the group. "
+    "The years are those of the setting `years`, or else run from the group's first paper to its last.",
+    (
+        Column("group", str, "The group."),
+        _YEAR,
+        Column("papers", int, "Papers of people who were members at the time; empty if none of these is harvested."),
+        Column("wghtd_papers", float, "The sum of those papers' journal weights."),
+        Column("members", int, "People who were members on some day of the year."),
+        Column("shared_within", int, "Papers with two or more of the group's members."),
+        Column("shared_between", int, "Papers that a member wrote with someone else, who was in another group."),
+        Column("members_not_harvested", int, "Members who are pending or have failed, whose papers are missing."),
+    ),
+    ("group", "year"),
 )
 MESH = Table(
     "mesh",
@@ -229,9 +271,14 @@ def study_reports(settings: Settings) -> tuple[Report, ...]:
     ties = {"max_authors": settings.max_tie_authors, "first": int(PositionType.FIRST), "last": int(PositionType.LAST)}
     bounds = {**settings.year_bounds, "doubt": DOUBT, "has_weights": bool(settings.weight_files)}
     coverage = {"verdicts": ",\n".join(map(_verdict_sql, Verdict)), "columns": ", ".join(COVERAGE.column_names)}
+    members = {"member_papers": report_sql("member_papers")}
+    panel = {**settings.year_bounds, "has_weights": bool(settings.weight_files)}
+    groups = Report(GROUPS, ("publications", "journal_weights"), panel, members)
     return (
         Report(people, ("publications", "journal_weights"), settings.year_bounds, _people_fragments(settings)),
         Report(PUBLICATIONS, ("publications", "authors", "grants", "journal_weights")),
+        Report(PAPERS, ("publications", "authors"), fragments=members),
+        *([groups] if settings.group_by else []),
         Report(MESH, ("mesh_headings",), {"fold_headings": settings.fold_headings}),
         Report(GRANTS, ("grants",)),
         Report(COVERAGE, ("publications",), {"max_hits": settings.max_hits}, coverage),
@@ -246,7 +293,7 @@ def study_reports(settings: Settings) -> tuple[Report, ...]:
 
 def all_reports(settings: Settings) -> tuple[Report, ...]:
     """Also those that are switched off."""
-    return study_reports(settings.model_copy(update={"citations": True}))
+    return study_reports(settings.model_copy(update={"citations": True, "group_by": "any"}))
 
 
 def report_sql(name: str) -> str:

@@ -10,6 +10,7 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import docx
 import pandas as pd
 import pytest
 
@@ -18,6 +19,7 @@ from pubharvest_dagster.demo.study import make_demo
 from tests.support.commands import run
 from tests.support.file_server import serving_files
 from tests.support.jats import jats
+from tests.support.office import paper
 from tests.support.pmc_routes import PmcRoutes
 from tests.support.postgres import PASSWORD, USER, postgres_cluster, query
 from tests.support.records import article, author, deletion, write_articles
@@ -54,11 +56,12 @@ def table_starting(page, header):
     return [[cell.strip() for cell in row.strip("|").split("|")] for row in rows if "---" not in row]
 
 
-def follow(page, monkeypatch):
+def follow(page, monkeypatch, before_each=lambda arguments: None):
     """Run the page's commands in order, and return all that they print."""
     printed = []
     for line in command_lines(page):
         (program, *arguments), target = words_and_target(line)
+        before_each(arguments)
         if program == "cd":
             monkeypatch.chdir(*arguments)
         elif target:
@@ -111,6 +114,31 @@ def test_from_an_excel_roster_to_a_stata_file(page, tmp_path, eutils, monkeypatc
         assert people["wghtd_pubcount"].tolist() == [3.4, 0]
         for later_page in ("namesakes", "names-and-queries", "counting", "reports", "pubmed", "citations"):
             follow(f"{later_page}.md", monkeypatch)
+
+
+def test_from_a_staff_list_to_the_monthly_report(tmp_path, eutils, monkeypatch):
+    doe = author("Doe J", "Jane", orcid="0000-0002-1825-0097")
+    haddad = author("Haddad O", "Omar", orcid="0000-0001-5109-3700")
+    eutils.add(
+        paper(1, [doe, haddad], "2023 May", entered="2023-04-02", grants=[("5P30 CA12345-07", "NCI NIH HHS")]),
+        paper(2, [haddad], "2025 Oct", entered="2025-09-03"),
+    )
+    (tmp_path / "staff.xlsx").write_bytes(as_xlsx(table_starting("office.md", "Employee ID")))
+    monkeypatch.chdir(tmp_path)
+
+    def a_month_passes(arguments):
+        if "--refresh" in arguments:
+            eutils.add(paper(3, [haddad, doe], "2025 Sep 20", entered="2025-09-21"))
+
+    follow("office.md", monkeypatch, before_each=a_month_passes)
+    assert [(row["group"], row["year"]) for row in TestStudy(Path()).rows("groups") if row["papers"] == "1"] == [
+        (group, year) for group in ("Cancer Biology", "Prevention") for year in ("2023", "2025")
+    ]
+    for name, pmids in {"new-papers": ["3"], "renewal": ["1"], "to-deposit": ["1"]}.items():
+        text = " ".join(paragraph.text for paragraph in docx.Document(f"{name}.docx").paragraphs)
+        assert re.findall(r"PMID: (\d+)", text) == pmids
+    assert "<li>Haddad O, <b>Doe J</b>. Paper 3." in Path("prevention.html").read_text("utf-8")
+    assert re.findall(r"AN  - (\d+)", Path("doe.ris").read_text("utf-8")) == ["3", "1"]
 
 
 def test_the_mirror_pages(tmp_path, eutils, monkeypatch):

@@ -20,7 +20,7 @@ counts AS (
         count(*) FILTER (is_joint) AS shared_between
     FROM group_papers
     JOIN joint_papers USING (pmid)
-    JOIN records USING (pmid)
+    JOIN dated_records USING (pmid)
     LEFT JOIN paper_weights USING (pmid)
     GROUP BY ALL
 ),

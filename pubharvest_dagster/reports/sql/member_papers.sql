@@ -1,17 +1,23 @@
 -- A row for each credited paper, person and membership that the paper falls in. Without the settings for groups and
 -- appointments, everyone is a member at all times, of no group.
-WITH issues AS (
-    -- The days that the issue's date can mean. A season or a span of months stands for its first month.
+WITH months AS (
+    SELECT
+        pmid,
+        year,
+        electronic_date,
+        try_strptime(concat_ws(' ', year, month, day), '%Y %b %d')::DATE AS exact_day,
+        try_strptime(year || month[:3], '%Y%b')::DATE AS first_month,
+        try_strptime(year || month[-3:], '%Y%b')::DATE AS last_month
+    FROM dated_records
+),
+-- The days that the paper's date can mean. For a season, as for a year alone, that is the whole year.
+spans_of_days AS (
     SELECT
         pmid,
         electronic_date,
-        coalesce(print_date, make_date(year, 1, 1)) AS first_day,
-        CASE
-            WHEN month IS NULL OR print_date IS NULL THEN make_date(year, 12, 31)
-            WHEN day IS NULL THEN last_day(print_date)
-            ELSE print_date
-        END AS last_day
-    FROM records
+        coalesce(exact_day, first_month, make_date(year, 1, 1)) AS first_day,
+        coalesce(exact_day, if(last_month >= first_month, last_day(last_month), make_date(year, 12, 31))) AS last_day
+    FROM months
 ),
 dated AS (
     -- The day online says which of those days it is, if it is one of them.
@@ -20,7 +26,7 @@ dated AS (
         electronic_date BETWEEN first_day AND last_day AS is_online,
         if(is_online, electronic_date, first_day) AS earliest,
         if(is_online, electronic_date, last_day) AS latest
-    FROM issues
+    FROM spans_of_days
 )
 SELECT
     pmid,
