@@ -7,10 +7,10 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+import zipfile
 from contextlib import closing
 from pathlib import Path
 
-import docx
 import pandas as pd
 import pytest
 
@@ -135,7 +135,7 @@ def test_from_a_staff_list_to_the_monthly_report(tmp_path, eutils, monkeypatch):
         (group, year) for group in ("Cancer Biology", "Prevention") for year in ("2023", "2025")
     ]
     for name, pmids in {"new-papers": ["3"], "renewal": ["1"], "to-deposit": ["1"]}.items():
-        text = " ".join(paragraph.text for paragraph in docx.Document(f"{name}.docx").paragraphs)
+        text = zipfile.Path(f"{name}.docx", "word/document.xml").read_text("utf-8")
         assert re.findall(r"PMID: (\d+)", text) == pmids
     assert "<li>Haddad O, <b>Doe J</b>. Paper 3." in Path("prevention.html").read_text("utf-8")
     assert re.findall(r"AN  - (\d+)", Path("doe.ris").read_text("utf-8")) == ["3", "1"]
