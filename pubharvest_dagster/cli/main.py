@@ -1,5 +1,6 @@
 """The `pubharvest` command, and the one place where errors become messages and exit statuses."""
 
+import gc
 import io
 import logging
 import sys
@@ -62,4 +63,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
-    cli(prog_name="pubharvest")
+    # Importing Dagster makes a great many objects that last. Python would pass over them often, and again at exit.
+    gc.set_threshold(100_000)
+    try:
+        cli(prog_name="pubharvest")
+    finally:
+        gc.freeze()

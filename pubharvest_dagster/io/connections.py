@@ -4,6 +4,7 @@ A DuckDB file admits one writing process and then no reader. pubharvest's own pr
 file and are waited for. Any other program that holds the file is reported, since it may hold it all day.
 """
 
+import atexit
 import logging
 import os
 import re
@@ -14,7 +15,6 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import duckdb
 import psutil
@@ -40,6 +40,12 @@ _WRITE_OPTIONS = "STORAGE_VERSION 'v1.4.0', ROW_GROUP_SIZE 4096"
 _MEMORY_VARIABLE, _USUAL_MEMORY_MB, _LEAST_MEMORY_MB = "PUBHARVEST_DATABASE_MB", 1_000, 10
 _MOST_MEMORY_FOR_PARQUET = 4 << 30
 _MEMORY_PER_THREAD = 250_000_000
+_BRIEF_SECONDS = 1
+# An engine cannot be without a database, so a spare one stands in while `memory` is made anew.
+_EMPTY_ENGINE = """DETACH DATABASE IF EXISTS stored; ATTACH ':memory:' AS spare; USE spare; DETACH memory;
+    ATTACH ':memory:' AS memory; USE memory; DETACH spare"""
+
+_idle_engines: list[Connection] = []
 
 
 class DatabaseBusyError(PubharvestError):
@@ -91,18 +97,38 @@ def _database_megabytes() -> int:
 
 
 @contextmanager
-def _connected(memory: int, spill_folder: str, **settings: bool) -> Iterator[Connection]:
-    config: dict[str, Any] = {
-        "memory_limit": f"{memory}B",
-        "temp_directory": spill_folder,
-        # Each thread holds rows of its own, and on a cluster's node there may be hundreds.
-        "threads": max(1, min(psutil.cpu_count() or 1, memory // _MEMORY_PER_THREAD)),
-        "autoinstall_known_extensions": False,
-        **settings,
-    }
-    with closing(duckdb.connect(config=config)) as connection:
-        connection.execute("SET enable_progress_bar = false")
-        yield connection
+def _connected(memory: int, spill_folder: str) -> Iterator[Connection]:
+    """Starting an engine takes longer than most uses of it, and a harvest connects dozens of times.
+
+    So one that was used briefly is emptied and kept for the next. Any other is closed, which frees its memory.
+    """
+    try:
+        engine = _idle_engines.pop()
+    except IndexError:
+        engine = duckdb.connect(config={"autoinstall_known_extensions": False, "enable_external_file_cache": False})
+    # Each thread holds rows of its own, and on a cluster's node there may be hundreds.
+    threads = max(1, min(psutil.cpu_count() or 1, memory // _MEMORY_PER_THREAD))
+    started = time.monotonic()
+    with ExitStack() as unless_kept:
+        unless_kept.callback(engine.close)
+        with closing(engine.cursor()) as connection:
+            # All that any user of a connection sets for the whole engine must be set here.
+            connection.execute(
+                f"SET memory_limit = '{memory}B'; SET threads = {threads}; RESET disabled_optimizers;"
+                f"SET temp_directory = {sql_literal(spill_folder)}; SET enable_progress_bar = false"
+            )
+            yield connection
+        if time.monotonic() - started < _BRIEF_SECONDS and not Path(spill_folder).exists():
+            with suppress(duckdb.Error):
+                engine.execute(_EMPTY_ENGINE)
+                _idle_engines.append(engine)
+                unless_kept.pop_all()
+
+
+@atexit.register
+def _close_idle_engines() -> None:
+    while _idle_engines:
+        _idle_engines.pop().close()
 
 
 def _attach(connection: Connection, path: Path, read_only: bool) -> None:
@@ -176,7 +202,7 @@ def memory_connection() -> Iterator[Connection]:
     memory = min(psutil.virtual_memory().total // 2, _MOST_MEMORY_FOR_PARQUET)
     with (
         tempfile.TemporaryDirectory(prefix="pubharvest-", ignore_cleanup_errors=True) as spill,
-        _connected(memory, spill, enable_external_file_cache=False) as connection,
+        _connected(memory, str(Path(spill, "spill"))) as connection,
     ):
         yield connection
 
