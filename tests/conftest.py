@@ -1,7 +1,9 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
+from alembic.script import ScriptDirectory
 from hypothesis import HealthCheck, settings
 
 from tests.support import IS_FULL_RUN
@@ -35,6 +37,20 @@ def _isolated_environment(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _dagsters_migrations_are_read_once():
+    """Each opening of an instance would load all of Dagster's scripts three times, to learn the last one's id."""
+    read, known = ScriptDirectory.from_config, {}
+
+    def from_config(config):
+        location = config.get_main_option("script_location")
+        return known.get(location) or known.setdefault(location, read(config))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ScriptDirectory, "from_config", from_config)
+        yield
+
+
 @pytest.fixture(scope="session")
 def real_data():
     folder = os.environ.get("PUBHARVEST_TEST_DATA")
@@ -49,6 +65,12 @@ def eutils(monkeypatch):
     with EutilsServer() as server:
         point_at(server, monkeypatch)
         yield server
+
+
+def pytest_collection_finish():
+    # All that was imported lasts, so the collector need not pass over it again and again.
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -1,12 +1,8 @@
-"""A migration written for these tests, on the mirror that the first release stored.
-
-Run as a program, this file is pubharvest with that migration, and kills itself at the numbered write to disk.
-"""
+"""A migration written for these tests, on the mirror that the first release stored."""
 
 import errno
 import itertools
 import os
-import subprocess
 import sys
 import zipfile
 from pathlib import Path
@@ -25,6 +21,7 @@ from pubharvest_dagster.mirror.papers import PAPERS
 from pubharvest_dagster.mirror.segments import companion_path, stored_path
 from pubharvest_dagster.mirror.singles import SINGLES
 from pubharvest_dagster.mirror.snapshot import open_snapshot
+from tests.support.commands import exit_status_of
 from tests.support.mirror_study import MirrorStudy
 
 ROOT = Path(__file__).parents[2]
@@ -121,9 +118,7 @@ def test_a_kill_at_each_write_loses_nothing(tmp_path, monkeypatch):
     formats = []
     for moment in itertools.count():
         mirror = released_mirror(tmp_path / str(moment))
-        command = ["-m", "tests.mirror.test_migrations", str(moment), "--study", mirror.study, "mirror", *CHANGE]
-        killed = subprocess.run([sys.executable, *command], cwd=ROOT, capture_output=True, timeout=120, check=False)
-        assert killed.returncode == -9, killed.stderr
+        assert exit_status_of(run_and_die_at, moment, mirror.study, *CHANGE) == -9
         assert contents(mirror) == before
         formats.append(format_of(mirror))
         mirror.run(*CHANGE)
@@ -209,8 +204,7 @@ def test_a_released_mirror_answers_alike_before_during_and_after_its_upgrade(tmp
     assert "mirror index" in mirror.run("search", "fictional[ti]").stderr
     kills = 0
     while format_of(mirror) < 3:  # each try keeps the files of the last, and so gets further
-        command = ["-m", "tests.mirror.test_migrations", str(kills + 1), "--study", mirror.study, "mirror", "index"]
-        assert subprocess.run([sys.executable, *command], cwd=ROOT, timeout=120, check=False).returncode in (0, -9)
+        assert exit_status_of(run_and_die_at, kills + 1, mirror.study, "index") in (0, -9)
         kills += 1
         assert answers() == before
     assert kills > 2
@@ -219,23 +213,19 @@ def test_a_released_mirror_answers_alike_before_during_and_after_its_upgrade(tmp
     assert {path.name.partition(".")[2] for path in mirror.folder.glob("indexes/*.*.*")} == {NAMES, SINGLES, PAPERS}
 
 
-def die_at(moment):
+def run_and_die_at(moment, study, *arguments):
     """Just before an fsync or a rename, counted from 0."""
     moments = itertools.count()
 
     def deadly(write):
-        def call(*arguments):
+        def call(*given):
             if next(moments) == moment:
                 os.kill(os.getpid(), 9)
-            return write(*arguments)
+            return write(*given)
 
         return call
 
     os.fsync, os.replace = deadly(os.fsync), deadly(os.replace)
-
-
-if __name__ == "__main__":
-    if sys.argv[-1] != "index":  # which is tried with the real steps
+    if arguments == CHANGE:  # any other command is tried with the real steps
         install(setattr)
-    die_at(int(sys.argv[1]))
-    cli(sys.argv[2:])
+    cli(["--study", str(study), "mirror", *arguments])

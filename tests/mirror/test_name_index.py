@@ -1,6 +1,5 @@
 import os
 import shutil
-import subprocess
 import sys
 
 import pyarrow as pa
@@ -10,7 +9,8 @@ from pubharvest_dagster.mirror import name_index
 from pubharvest_dagster.mirror.load import compaction
 from pubharvest_dagster.mirror.search.roster import search_mirror
 from pubharvest_dagster.mirror.snapshot import open_snapshot
-from tests.mirror.test_migrations import ROOT, contents, released_mirror
+from tests.mirror.test_migrations import contents, released_mirror, run_and_die_at
+from tests.support.commands import exit_status_of
 from tests.support.mirror_study import MirrorStudy, cut_short
 from tests.support.records import article, deletion
 
@@ -76,10 +76,9 @@ def test_a_reader_outlives_a_merge(mirror):
         assert search_mirror(snapshot, [QUERY])[0].pmids == [1, 3, 5]
 
 
-KILLED = (
-    "import sys; from tests.mirror.test_migrations import cli, die_at; from pubharvest_dagster.mirror.load import "
-    "compaction; compaction.MOST_INDEX_FILES = 1; die_at(int(sys.argv[1])); cli(sys.argv[2:])"
-)
+def update_and_die_at(moment, study, file):
+    compaction.MOST_INDEX_FILES = 1
+    run_and_die_at(moment, study, "update", str(file))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGKILL")
@@ -88,8 +87,7 @@ def test_a_kill_while_upgrading_loading_or_merging_loses_nothing(tmp_path, momen
     """The moments are renames and fsyncs: three of the upgrade, two of the load, and two of the merge."""
     mirror = released_mirror(tmp_path)
     before, file = contents(mirror)[0], mirror.write("mine.xml", 5)
-    command = [sys.executable, "-c", KILLED, str(moment), "--study", mirror.study, "mirror", "update", file]
-    assert subprocess.run(command, cwd=ROOT, capture_output=True, timeout=120, check=False).returncode == -9
+    assert exit_status_of(update_and_die_at, moment, mirror.study, file) == -9
     assert [row for row in contents(mirror)[0] if row["pmid"] != 5] == before
     assert ("5" in found(mirror)) == (5 in mirror.titles())
     mirror.run("update", file)

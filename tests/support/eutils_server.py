@@ -3,6 +3,7 @@
 Searches are answered by the plain evaluation in `query_oracle`, which shares no code with the mirror's search.
 """
 
+import functools
 import gzip
 import json
 import random
@@ -104,6 +105,11 @@ BLOCKS = {
 _WARNINGS = ("QuotedPhraseNotFound", "OutputMessage")
 
 
+@functools.lru_cache(maxsize=8)
+def _parsed(articles):
+    return parse_records(f"<PubmedArticleSet>{''.join(articles)}</PubmedArticleSet>".encode())
+
+
 class EutilsServer:
     """Use it in a `with` block, and give `url` to PUBHARVEST_EUTILS_URL.
 
@@ -148,8 +154,7 @@ class EutilsServer:
         self.http.server_close()
 
     def add(self, *articles):
-        records = parse_records(f"<PubmedArticleSet>{''.join(articles)}</PubmedArticleSet>".encode())
-        for record, xml in zip(records, articles, strict=True):
+        for record, xml in zip(_parsed(articles), articles, strict=True):
             self._records[record.pmid], self._xml[record.pmid] = record, xml
 
     def add_file(self, path):
