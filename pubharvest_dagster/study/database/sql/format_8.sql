@@ -14,8 +14,8 @@ SELECT
     pmid,
     verdicts.position,
     [
-        [coalesce(part, '') FOR part IN [author.last_name, author.fore_name, author.initials, author.suffix]]
-        FOR author IN authors IF author.position = verdicts.position
+        [coalesce(part, '') FOR part IN [one.last_name, one.fore_name, one.initials, one.suffix]]
+        FOR one IN authors IF one.position = verdicts.position
     ][1] AS author,
     probability,
     group_id
