@@ -2,22 +2,33 @@
 
 import re
 
-_LABEL = r"(?:electronic address|e-?mail(?: address)?(?:es|s)?) ?:? ?"
-# Records also have `{ann,bob}@uni.edu`, `ann @ uni.edu`, `ann@uni` and `ann[at]uni.edu`.
-_NAME = r"(?:\{[^{}@]{1,200}\}|[\w.+%&=/'\u2019-]{1,64})"
-_AT = r"(?:@|\uff20|\[at\]|\(at\))"
-_ADDRESS = rf"{_NAME}(?: ?{_AT} ?[\w-]+(?:\.[\w-]+)*\.[^\W\d_]{{2,}}\w*)"
-_CUT_SHORT = rf"{_NAME}{_AT}[\w.-]*"
-_HAS_AT = re.compile(_AT, re.IGNORECASE)
+# A text without this has no address. DuckDB and Arrow read the pattern too, to pick out the few texts that may.
+AT_SIGN = "@|\uff20|\\[at\\]|\\(at\\)"
+
+# Records also have `{ann,bob}@uni.edu`, `ann @ uni.edu` and `ann[at]uni.edu`.
+_NAME = r"(?:\{[^{}@\n]{1,200}\}|[\w.+%&=/'\u2019-]{1,64})"
+_ADDRESS = rf"{_NAME} ?(?:{AT_SIGN}) ?[\w-]+(?:\.[\w-]+)*\.[^\W\d_]{{2,}}\w*"
+# `ann@uni` is an address that was cut short, but `IIT@Sapienza` in mid-text is an institute.
+_CUT_SHORT = rf"{_NAME}(?:{AT_SIGN})(?:[\w.-]*$|(?-i:(?![A-Z]))[\w.-]*)"
+_LABEL = r"(?:electronic address|e-?mail(?: address)?)(?:es|s)? ?:? ?"
+_HAS_AT_SIGN = re.compile(AT_SIGN, re.IGNORECASE)
 _WHOLE = re.compile(_ADDRESS, re.IGNORECASE)
-_IN_AFFILIATION = re.compile(rf"(?:{_LABEL})?[<(]?(?:{_ADDRESS}|{_CUT_SHORT})(?:>|(?<=\w)\))?[.,;]? ?", re.IGNORECASE)
+_IN_AFFILIATION = re.compile(
+    rf"(?:{_LABEL})?(?:(?P<bracket>[<(])?(?:{_ADDRESS}|{_CUT_SHORT})(?(bracket)[>)]?))[.,;]? ?", re.IGNORECASE
+)
 
 
 def affiliation_without_emails(text: str) -> str:
     """Their labels go too, and so does what is left of an address that was cut short."""
-    return _IN_AFFILIATION.sub("", text).rstrip(" ,;") if _HAS_AT.search(text) else text
+    while _HAS_AT_SIGN.search(text) and (shorter := _IN_AFFILIATION.sub("", text).rstrip(" ,;")) != text:
+        text = shorter
+    return text
 
 
-def without_emails(text: str) -> str:
+def has_email(text: str) -> bool:
+    return any(_HAS_AT_SIGN.search(line) and _WHOLE.search(line) for line in text.splitlines())
+
+
+def without_emails(text: str, replacement: str = "[e-mail]") -> str:
     """For other text, in which `@` may be innocent, as in the chemists' `Au@SiO2`."""
-    return _WHOLE.sub("[e-mail]", text) if _HAS_AT.search(text) else text
+    return _WHOLE.sub(replacement, text) if _HAS_AT_SIGN.search(text) else text

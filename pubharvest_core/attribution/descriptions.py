@@ -12,6 +12,7 @@ from pubharvest_core.attribution.grounds import Ground
 from pubharvest_core.attribution.papers import Trait, stems
 from pubharvest_core.attribution.person import Hit
 from pubharvest_core.attribution.rarity import TOPIC, word_rarity
+from pubharvest_core.emails import affiliation_without_emails
 from pubharvest_core.folding import words
 from pubharvest_core.names.forenames import First, Middle, compare
 from pubharvest_core.names.reading import Name
@@ -97,11 +98,10 @@ def describe_group(hits: Sequence[Hit], years: Sequence[int], records: Mapping[i
 
 
 def address_of(record: Record, position: int) -> str:
-    """The author's own."""
+    """The author's own, without e-mail addresses, since it goes into the reports."""
     number = next((number for number, author in enumerate(record.authors, 1) if author.position == position), 0)
-    return " ".join(
-        one.text for one in record.affiliations if one.role == "author" and one.number == number and one.text
-    )
+    own = (one.text or "" for one in record.affiliations if one.role == "author" and one.number == number)
+    return " ".join(filter(None, map(affiliation_without_emails, own)))
 
 
 def reasons(names: Sequence[Name], hit: Hit, hits: Mapping[int, Hit], records: Mapping[int, Record]) -> Iterator[str]:

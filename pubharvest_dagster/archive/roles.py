@@ -41,6 +41,7 @@ class RoleRow(NamedTuple):
 
 
 ROLES = table_of("roles", RoleRow, ("setnb", "pmid"))
+FROZEN_ROLES = "frozen_roles"  # the table in which a replication package, which has no archive, keeps these rows
 
 
 class _PersonKey(NamedTuple):

@@ -54,7 +54,9 @@ def run_harvest(
     from pubharvest_dagster.reports.summary import summary_lines
     from pubharvest_dagster.study.database.states import describe_tally, person_states, tally
     from pubharvest_dagster.study.database.store import reading
+    from pubharvest_dagster.study.folder import refuse_if_frozen
 
+    refuse_if_frozen(study.folder)
     started_at = utc_now()
     warn_of_cloud_folder(study)
     # Before Dagster starts, so that bad input is refused at once and leaves no failed run.

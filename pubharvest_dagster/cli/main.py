@@ -12,6 +12,7 @@ import click
 from pubharvest_core.errors import PubharvestError
 from pubharvest_dagster.cli.bibliography import bibliography
 from pubharvest_dagster.cli.doctor import doctor
+from pubharvest_dagster.cli.freeze import freeze, verify
 from pubharvest_dagster.cli.harvest import harvest, report, ui
 from pubharvest_dagster.cli.mirror import mirror
 from pubharvest_dagster.cli.pmc import pmc
@@ -55,6 +56,8 @@ def cli(study: Path | None) -> None:
 
 
 for command in (demo, init, harvest, report, bibliography, status, why, sql, ui, reset, bins, doctor, mirror, pmc):
+    cli.add_command(command)
+for command in (freeze, verify):
     cli.add_command(command)
 
 

@@ -67,7 +67,7 @@ def judge_names(job: tuple[Sequence[Sought], dict[NameSearch, NameHits]]) -> lis
     digests = {search: _digest(search, found) for search, found in mentions.items()}
     changed = list(dict.fromkeys(one.search for one in people if one.digest != digests[one.search]))
     careers = dict(zip(changed, careers_of(mentions[search] for search in changed), strict=True))
-    packed = {search: _packed(found.candidates) for search, found in careers.items()}
+    blobs = {search: packed(found.candidates) for search, found in careers.items()}
 
     def judged(person: Sought) -> Judged:
         search = person.search
@@ -80,7 +80,7 @@ def judge_names(job: tuple[Sequence[Sought], dict[NameSearch, NameHits]]) -> lis
         )
         if person.decisions:
             found = attribute(person.profile, careers[search], person.known, person.decisions).hits
-        return Judged(wider, digests[search], mentions[search].others, packed[search], list(found))
+        return Judged(wider, digests[search], mentions[search].others, blobs[search], list(found))
 
     return list(map(judged, people))
 
@@ -103,7 +103,7 @@ def unpacked(candidates: bytes, others: int) -> Careers:
     return Careers(pa.ipc.open_stream(candidates, options=options).read_all(), others)
 
 
-def _packed(candidates: pa.Table) -> bytes:
+def packed(candidates: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, candidates.schema, options=_PACKING) as writer:
         writer.write_table(candidates)

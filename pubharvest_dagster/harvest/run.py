@@ -34,7 +34,7 @@ from pubharvest_dagster.study.database.rows import store_sql
 from pubharvest_dagster.study.database.states import PersonState, person_states
 from pubharvest_dagster.study.database.store import Store
 from pubharvest_dagster.study.database.tables import Search, UnfetchedRecord
-from pubharvest_dagster.study.folder import Study
+from pubharvest_dagster.study.folder import Study, refuse_if_frozen
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +51,7 @@ def source_of(study: Study, store: Store, progress: Progress) -> Source:
 
 def harvest_turn(study: Study) -> AbstractContextManager[None]:
     """A second harvest waits here, and then finds less to do."""
+    refuse_if_frozen(study.folder)
     return exclusive(study.folder / ".harvest.lock", "another harvest of this study")
 
 

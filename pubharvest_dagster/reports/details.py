@@ -3,7 +3,7 @@
 import pyarrow as pa
 
 from pubharvest_core.counting.grants import GrantNumber, grant_number
-from pubharvest_core.emails import affiliation_without_emails
+from pubharvest_core.emails import AT_SIGN, affiliation_without_emails
 from pubharvest_core.schema import Column, columns_of
 from pubharvest_dagster.io.arrow import to_arrow
 from pubharvest_dagster.io.connections import Connection
@@ -27,8 +27,8 @@ def number_grants(connection: Connection) -> None:
 def find_affiliations(connection: Connection) -> None:
     """Makes `own_affiliations`, with `pmid`, `position` and `affiliation` for each credited author who has one."""
     connection.execute(report_sql("own_addresses"))
-    query = r"SELECT DISTINCT text FROM own_addresses WHERE regexp_matches(text, '(?i)@|\x{ff20}|[\[(]at[\])]')"
-    texts = connection.sql(query).to_arrow_table()["text"]
+    query = "SELECT DISTINCT text FROM own_addresses WHERE regexp_matches(text, $at_sign, 'i')"
+    texts = connection.sql(query, params={"at_sign": AT_SIGN}).to_arrow_table()["text"]
     cleaned = pa.array(map(affiliation_without_emails, texts.to_pylist()), pa.string())
     with registered(connection, cleaned=pa.table({"text": texts, "shown": cleaned})):
         connection.execute(report_sql("own_affiliations"))

@@ -49,7 +49,7 @@ def write_manifest(connection: Connection, settings: Settings, folder: Path) -> 
         "rules_version": RULES_VERSION,
         "attribution_model": model_version(connection),
         "recount": fact(connection, "recount"),
-        "written_at": f"{utc_now():%Y-%m-%dT%H:%M:%SZ}",
+        "written_at": fact(connection, "frozen_at") or f"{utc_now():%Y-%m-%dT%H:%M:%SZ}",
         "settings": settings.model_dump(include=_PUBLISHED_SETTINGS),
         "source": source,
         "harvested": {"first": dates[0] if dates else None, "last": dates[-1] if dates else None},

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from pubharvest_core.errors import InputError, PubharvestError
 from pubharvest_core.schema import Table
-from pubharvest_dagster.archive.roles import ROLES, role_rows
+from pubharvest_dagster.archive.roles import FROZEN_ROLES, ROLES, role_rows
 from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.io.files import exclusive, move, patient_with_windows
@@ -52,7 +52,7 @@ def write_reports(
     for _, _, path in _report_files(study):
         if study.depends_on(path):
             raise InputError(f"{path} is an input, and has the name of a report. Move it out of {folder}.")
-    wanted = {"csv", *formats, *_formats_in_use(study)}
+    wanted = {"csv", *formats, *formats_in_use(study)}
     with _work_folder(study) as work:
         with store.get_read_connection() as connection:
             written = _draft(connection, study, sorted(wanted), work / "new", progress)
@@ -81,7 +81,7 @@ def write_roles(study: Study, store: Store) -> WrittenReport:
     with _work_folder(study) as work:
         with store.get_read_connection() as connection:
             _build_roles(connection, study)
-            for suffix in {"csv", *_formats_in_use(study)}:
+            for suffix in {"csv", *formats_in_use(study)}:
                 FORMAT_WRITERS[suffix](connection, ROLES, work / "new" / f"{ROLES.name}.{suffix}")
             written = _describe(connection, ROLES, study.reports, amend_manifest(study.reports, work / "new"))
         _swap_in(work / "new", study.reports, work / "old")
@@ -116,7 +116,7 @@ def _report_files(study: Study) -> Iterator[tuple[Table, str, Path]]:
                 yield table, suffix, path
 
 
-def _formats_in_use(study: Study) -> Iterator[str]:
+def formats_in_use(study: Study) -> Iterator[str]:
     """A review that the user saved as a workbook is no request for workbooks."""
     return (suffix for table, suffix, path in _report_files(study) if table is not REVIEW or is_as_written(path))
 
@@ -142,6 +142,9 @@ def _draft(connection: Connection, study: Study, formats: list[str], drafts: Pat
 
 
 def _build_roles(connection: Connection, study: Study) -> None:
+    if study.is_frozen:
+        store_report(connection, ROLES, f"FROM {FROZEN_ROLES}")
+        return
     with registered(connection, role_rows=role_rows(connection, study.archive_folder)):
         store_report(connection, ROLES, "FROM role_rows")
 

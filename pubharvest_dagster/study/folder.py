@@ -10,6 +10,7 @@ from pubharvest_dagster.study.settings import Settings, read_settings
 SETTINGS_FILE = "pubharvest.toml"
 MANIFEST_FILE = "manifest.json"
 FICTION_NOTICE_FILE = "FICTIONAL.txt"
+FROZEN_NOTICE_FILE = "FROZEN.txt"
 HOME_VARIABLE = "PUBHARVEST_HOME"
 
 
@@ -43,6 +44,10 @@ class Study:
         return (self.folder / FICTION_NOTICE_FILE).exists()
 
     @property
+    def is_frozen(self) -> bool:
+        return (self.folder / FROZEN_NOTICE_FILE).exists()
+
+    @property
     def source_mirror(self) -> Path | None:
         """The mirror's folder, if the study is harvested from it."""
         return self.mirror_folder if self.settings.source == "mirror" else None
@@ -70,6 +75,14 @@ class Study:
     def resolve(self, setting: str) -> Path:
         # Normalized, since `..` leads nowhere from a folder that is not made yet.
         return Path(os.path.normpath(self.folder / Path(setting).expanduser()))
+
+
+def refuse_if_frozen(folder: Path) -> None:
+    if (folder / FROZEN_NOTICE_FILE).exists():
+        raise InputError(
+            f"{folder} is a frozen package. It takes no harvest or refresh, no change of its inputs, and no recount "
+            "by another version. Work in the study that it was made from. `pubharvest verify` checks the package."
+        )
 
 
 def study_folder(chosen: Path | None = None) -> Path:

@@ -100,6 +100,7 @@ def test_counting_by_the_year_online_moves_every_report_and_the_weight(study, tm
         ("Oslo. ann @ uio.example", "Oslo."),
         ("Oslo. ann[at]uio.example", "Oslo."),
         ("Oslo. ann@ui", "Oslo."),
+        ("IIT@Sapienza, Rome (Italy, ann@uio.example)", "IIT@Sapienza, Rome (Italy, )"),
         ("Research @ Oslo, Norway.", "Research @ Oslo, Norway."),
     ],
 )

@@ -6,7 +6,7 @@ A database that is new, or that an earlier release wrote, is brought up to date 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import duckdb
 
@@ -18,6 +18,7 @@ from pubharvest_dagster.io.migrations import latest_format, migrate, refuse_newe
 from pubharvest_dagster.study.database.migrations import MIGRATIONS
 from pubharvest_dagster.study.database.rows import fact, set_fact, store_sql
 from pubharvest_dagster.study.database.tables import STORED_TABLES
+from pubharvest_dagster.study.folder import refuse_if_frozen
 
 
 class Store(Protocol):
@@ -27,6 +28,18 @@ class Store(Protocol):
         """One transaction."""
 
     def get_read_connection(self) -> AbstractContextManager[Connection]: ...
+
+
+class FileStore(NamedTuple):
+    """For work outside a run of Dagster's."""
+
+    path: Path
+
+    def get_connection(self) -> AbstractContextManager[Connection]:
+        return writing(self.path)
+
+    def get_read_connection(self) -> AbstractContextManager[Connection]:
+        return reading(self.path)
 
 
 @contextmanager
@@ -44,6 +57,7 @@ def reading(path: Path) -> Iterator[Connection]:
 @contextmanager
 def writing(path: Path) -> Iterator[Connection]:
     """One transaction."""
+    refuse_if_frozen(path.parent)
     with write_transaction(path) as connection:
         if _is_current(connection, path):
             yield connection
@@ -91,6 +105,7 @@ def _stamp_as_current(connection: Connection) -> None:
 
 
 def _bring_up_to_date(path: Path) -> None:
+    refuse_if_frozen(path.parent)
     with write_transaction(path) as connection:
         if _stored_format(connection, path) is None:
             for table in STORED_TABLES:
