@@ -13,6 +13,7 @@ NAMES = (
     "large_roster",
     "full_scale",
     "panel",
+    "groups",
     "attribution",
     "plain_names",
     "journal_weights",
