@@ -51,7 +51,7 @@ def main() -> None:
     rounds = [[cost("reports", study)[0] for study in (plain, grouped)] for _ in range(_ROUNDS)]
     without, within = map(statistics.median, zip(*rounds, strict=True))
     with reading(grouped / "pubharvest.duckdb") as connection:
-        totals = "SELECT count(DISTINCT \"group\"), sum(papers) FROM read_csv($path)"
+        totals = 'SELECT count(DISTINCT "group"), sum(papers) FROM read_csv($path)'
         [(written, papers)] = connection.execute(totals, {"path": str(grouped / "reports/groups.csv")}).fetchall()
     print_figures(
         f"The reports of {people:,} people, in processor time: the median of {_ROUNDS} runs",

@@ -101,13 +101,6 @@ def _citations_not_looked_up(connection: Connection, study: Study) -> list[Offen
     return _query("citations")(connection, study) if study.settings.citations else []
 
 
-def _at_the_edge_of_appointments(connection: Connection, study: Study) -> list[Offender]:
-    if not (study.settings.member_from or study.settings.member_until):
-        return []
-    query = report_sql("audit_appointments").format(member_papers=report_sql("member_papers"))
-    return list(starmap(Offender, connection.execute(query).fetchall()))
-
-
 def _input_warnings(connection: Connection, _: Study) -> list[Offender]:
     return [Offender(warning, "") for warning in fact(connection, "input_warnings") or ()]
 
@@ -157,7 +150,7 @@ AUDITS = (
     Audit(
         "papers_are_within_appointments",
         "Papers that count for an appointment, but are dated too roughly to be sure of that",
-        _at_the_edge_of_appointments,
+        _query("appointments"),
     ),
     TYPES_LISTED,
     Audit(

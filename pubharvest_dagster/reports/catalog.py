@@ -271,13 +271,12 @@ def study_reports(settings: Settings) -> tuple[Report, ...]:
     ties = {"max_authors": settings.max_tie_authors, "first": int(PositionType.FIRST), "last": int(PositionType.LAST)}
     bounds = {**settings.year_bounds, "doubt": DOUBT, "has_weights": bool(settings.weight_files)}
     coverage = {"verdicts": ",\n".join(map(_verdict_sql, Verdict)), "columns": ", ".join(COVERAGE.column_names)}
-    members = {"member_papers": report_sql("member_papers")}
     panel = {**settings.year_bounds, "has_weights": bool(settings.weight_files)}
-    groups = Report(GROUPS, ("publications", "journal_weights"), panel, members)
+    groups = Report(GROUPS, ("publications", "journal_weights"), panel)
     return (
         Report(people, ("publications", "journal_weights"), settings.year_bounds, _people_fragments(settings)),
         Report(PUBLICATIONS, ("publications", "authors", "grants", "journal_weights")),
-        Report(PAPERS, ("publications", "authors"), fragments=members),
+        Report(PAPERS, ("publications", "authors")),
         *([groups] if settings.group_by else []),
         Report(MESH, ("mesh_headings",), {"fold_headings": settings.fold_headings}),
         Report(GRANTS, ("grants",)),

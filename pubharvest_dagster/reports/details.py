@@ -32,3 +32,8 @@ def find_affiliations(connection: Connection) -> None:
     cleaned = pa.array(map(affiliation_without_emails, texts.to_pylist()), pa.string())
     with registered(connection, cleaned=pa.table({"text": texts, "shown": cleaned})):
         connection.execute(report_sql("own_affiliations"))
+
+
+def find_member_papers(connection: Connection) -> None:
+    """Makes `member_papers`, with a row for each credited paper, person and membership that the paper falls in."""
+    connection.execute(report_sql("member_papers"))

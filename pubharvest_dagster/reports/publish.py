@@ -17,7 +17,7 @@ from pubharvest_dagster.io.files import exclusive, move, patient_with_windows
 from pubharvest_dagster.io.progress import Progress, no_progress, tracked
 from pubharvest_dagster.reports.audits import Finding, find_problems
 from pubharvest_dagster.reports.catalog import REVIEW, all_reports, build_report, rows_of, store_report, study_reports
-from pubharvest_dagster.reports.details import find_affiliations, number_grants
+from pubharvest_dagster.reports.details import find_affiliations, find_member_papers, number_grants
 from pubharvest_dagster.reports.formats import FORMAT_WRITERS
 from pubharvest_dagster.reports.manifest import amend_manifest, are_reports_current, is_as_written, write_manifest
 from pubharvest_dagster.reports.overview import OVERVIEW_FILE, write_overview
@@ -125,6 +125,7 @@ def _draft(connection: Connection, study: Study, formats: list[str], drafts: Pat
     weigh_papers(connection)
     number_grants(connection)
     find_affiliations(connection)
+    find_member_papers(connection)
     reports = tracked(progress, "Counting", study_reports(study.settings))
     tables = [build_report(connection, report) for report in reports]
     try:

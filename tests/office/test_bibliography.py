@@ -48,6 +48,13 @@ def test_which_papers_are_listed(centre, tmp_path, arguments, pmids):
     assert [int(entry["accession_number"]) for entry in entries] == pmids
 
 
+def test_without_appointments_all_of_a_persons_papers_are_listed(centre, tmp_path):
+    study = centre.copy(tmp_path / "study")
+    study.set(group_by="", member_from="", member_until="")
+    assert len(rispy.load(written(study, tmp_path / "list.ris", "B"), encoding="utf-8")) == 7
+    assert "`group_by`" in study.run("bibliography", "--group", "Heart", "-o", tmp_path / "a.ris", status=2).stderr
+
+
 def test_word(centre, tmp_path):
     with zipfile.ZipFile(written(centre, tmp_path / "list.docx", "--group", "Heart")) as file:
         paragraphs = etree.fromstring(file.read("word/document.xml")).iterfind(".//w:p", WORD)
@@ -71,7 +78,7 @@ def test_libreoffice_prints_the_word_file(centre, tmp_path):
 
 def test_html(centre, tmp_path):
     page = html.fromstring(written(centre, tmp_path / "list.HTML", "--group", ODD_GROUP).read_bytes())
-    assert page.findtext(".//h1") == f"Papers of {ODD_GROUP}"
+    assert page.findtext(".//h1") == f"Publications of {ODD_GROUP}"
     assert page.find(".//li").text_content() == f"{ODD}\nPubMed"
     assert [name.text for name in page.find(".//li").iter("b")] == ["[RETRACTED] ", "Ames A"]
     assert {element.tag for element in page.body.iter()} == {"body", "h1", "p", "ol", "li", "b", "a"}

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import docx
+from docx.enum.text import WD_TAB_ALIGNMENT
 from docx.shared import Pt
 from jinja2 import Environment, StrictUndefined
 
@@ -50,6 +51,7 @@ def write_word(bibliography: Bibliography, path: Path) -> None:
     numbered = document.styles["List Number"]
     # Room for numbers of four digits, and between the entries.
     numbered.paragraph_format.left_indent, numbered.paragraph_format.first_line_indent = Pt(36), Pt(-36)
+    numbered.paragraph_format.tab_stops.add_tab_stop(Pt(18), WD_TAB_ALIGNMENT.CLEAR)
     numbered.paragraph_format.tab_stops.add_tab_stop(Pt(36))
     numbered.paragraph_format.space_after = Pt(6)
     for spacing in numbered.element.xpath(".//w:contextualSpacing"):

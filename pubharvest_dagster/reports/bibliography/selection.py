@@ -15,6 +15,7 @@ from pubharvest_core.schema import quote_name
 from pubharvest_dagster.io.arrow import from_arrow
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.reports.catalog import report_sql
+from pubharvest_dagster.reports.details import find_member_papers
 from pubharvest_dagster.study.database.rows import pmid_table, registered
 from pubharvest_dagster.study.database.states import person_states
 
@@ -45,8 +46,9 @@ def compile_bibliography(connection: Connection, request: Request) -> Bibliograp
     people = _people(connection, request)
     first_year, last_year = request.years or (None, None)
     values = {"first_year": first_year, "last_year": last_year, "lacks_pmcid": request.lacks_pmcid}
-    query = report_sql("bibliography").format(member_papers=report_sql("member_papers"))
-    rows = connection.execute(query, {"setnbs": list(people), "groups": list(request.groups), **values}).fetchall()
+    whose = {"setnbs": list(people), "groups": list(request.groups)}
+    find_member_papers(connection)
+    rows = connection.execute(report_sql("bibliography"), {**whose, **values}).fetchall()
     candidates = [row for row in rows if not (request.since and row[-1] and row[-1] < request.since)]
     records = _records(connection, (pmid for pmid, *_ in candidates))
 
@@ -65,8 +67,10 @@ def compile_bibliography(connection: Connection, request: Request) -> Bibliograp
             entries.append(Entry(record, members, is_retracted))
 
     notes = [f"{counted(len(entries), 'paper')}.", *(["Members are in bold."] if entries else [])]
-    notes += _left_out(outside, "dated outside the appointments", warn=False)
-    notes += _left_out(undated, "with no date of entering PubMed", warn=True)
+    if outside:
+        notes.append(f"Left out: {counted(len(outside), 'paper')} dated outside the appointments.")
+    if undated:
+        notes.append(f"Left out: {counted(len(undated), 'paper')} with no date of entering PubMed.")
     notes += _state_of_searches(connection, people, request.since)
     return Bibliography(_title(request, people), notes, entries)
 
@@ -110,15 +114,6 @@ def _records(connection: Connection, pmids: Iterable[int]) -> dict[int, Record]:
     return {record.pmid: record for record in from_arrow(table, Record)}
 
 
-def _left_out(pmids: list[int], why: str, *, warn: bool) -> list[str]:
-    if not pmids:
-        return []
-    note = f"Left out: {counted(len(pmids), 'paper')} {why}"
-    if warn:
-        log.warning("%s (PMID %s).", note, some_of(pmids))
-    return [f"{note}."]
-
-
 def _state_of_searches(connection: Connection, people: dict[str, str], since: date | None) -> list[str]:
     """A short list must not pass for a quiet month."""
     states = [person for person in person_states(connection) if person.setnb in people]
@@ -141,7 +136,8 @@ def _title(request: Request, people: dict[str, str]) -> str:
     whose = some_of(list(people.values())) if request.setnbs else ""
     subject = " in ".join(filter(None, (whose, "; ".join(request.groups))))
     parts = [
-        ("NIH-funded papers without a PMCID" if request.lacks_pmcid else "Papers") + (subject and f" of {subject}"),
+        ("NIH-funded papers without a PMCID" if request.lacks_pmcid else "Publications")
+        + (subject and f" of {subject}"),
         request.grants and f"under {' or '.join(request.grants)}",
         request.years and "–".join(map(str, dict.fromkeys(request.years))),
         request.since and f"new in PubMed since {request.since}",

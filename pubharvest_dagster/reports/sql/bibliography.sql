@@ -1,16 +1,20 @@
 -- The credited papers that were asked for, newest first. `members` is null for one that is outside the appointments.
-WITH member_papers AS ({member_papers}),
-credit AS (
+WITH credit AS (
     SELECT pmid, bool_or(list_contains(flags, 'retracted')) AS is_retracted
     FROM verdicts
     WHERE verdict = 'counted' AND setnb IN (SELECT unnest($setnbs::VARCHAR[]))
     GROUP BY pmid
 ),
+-- Someone of whom no appointment is known is a member at all times.
+as_members AS (
+    SELECT pmid, setnb, position FROM member_papers WHERE $groups = []::VARCHAR[] OR list_contains($groups, group_name)
+    UNION
+    SELECT pmid, setnb, position FROM verdicts ANTI JOIN memberships USING (setnb) WHERE verdict = 'counted'
+),
 members_on AS (
     SELECT pmid, list(position) AS members
-    FROM member_papers
+    FROM as_members
     WHERE setnb IN (SELECT unnest($setnbs::VARCHAR[]))
-        AND ($groups = []::VARCHAR[] OR list_contains($groups, group_name))
     GROUP BY pmid
 )
 SELECT pmid, members, is_retracted, [item.date FOR item IN history IF item.status = 'pubmed'][1] AS entered

@@ -1,5 +1,4 @@
-WITH member_papers AS ({member_papers}),
-group_papers AS (
+WITH group_papers AS (
     SELECT group_name, pmid, min(setnb) AS one_member, max(setnb) AS another_member
     FROM member_papers
     WHERE group_name IS NOT NULL

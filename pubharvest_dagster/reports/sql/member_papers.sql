@@ -1,5 +1,5 @@
--- A row for each credited paper, person and membership that the paper falls in. Without the settings for groups and
--- appointments, everyone is a member at all times, of no group.
+-- `is_unsure` marks a paper whose date can also mean a day outside the appointment.
+CREATE OR REPLACE TEMP TABLE member_papers AS
 WITH months AS (
     SELECT
         pmid,
@@ -36,5 +36,5 @@ SELECT
     coalesce(earliest < member_from OR latest > member_until, false) AS is_unsure
 FROM verdicts
 JOIN dated USING (pmid)
-LEFT JOIN memberships USING (setnb)
+JOIN memberships USING (setnb)
 WHERE verdict = 'counted' AND (latest < member_from OR earliest > member_until) IS NOT true

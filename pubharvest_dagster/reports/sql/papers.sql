@@ -1,5 +1,4 @@
-WITH member_papers AS ({member_papers}),
-people_on AS (
+WITH people_on AS (
     SELECT
         pmid,
         string_agg(setnb, '; ' ORDER BY position < 0, position, setnb) AS setnbs,
