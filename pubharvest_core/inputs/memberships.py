@@ -61,8 +61,8 @@ class _Days(NamedTuple):
 
 
 def group_key(name: str) -> str:
-    """Case and spacing do not tell groups apart."""
-    return " ".join(unicodedata.normalize("NFC", tidy(name)).casefold().split())
+    """Case, spacing and a last period do not tell groups apart."""
+    return " ".join(unicodedata.normalize("NFKC", tidy(name)).casefold().split()).removesuffix(".")
 
 
 def memberships_of(roster: Roster, columns: MembershipColumns) -> Parsed[Membership]:

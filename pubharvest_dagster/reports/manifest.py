@@ -88,10 +88,16 @@ def are_reports_current(connection: Connection, study: Study) -> bool:
     return written == (store_state(connection), published, citation_state(connection) if settings.citations else None)
 
 
+def written_files(folder: Path) -> dict[str, str]:
+    """The checksum of each file that was last written there, by its name. Empty if nothing is known."""
+    try:
+        files = json.loads((folder / MANIFEST_FILE).read_bytes())["reports"]
+        return {name: files[name]["sha256"] for name in files}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
 def is_as_written(report: Path) -> bool:
     """False if the file was edited since, or nothing is known of it."""
-    try:
-        written = json.loads(report.with_name(MANIFEST_FILE).read_bytes())["reports"][report.name]["sha256"]
-    except (OSError, ValueError, KeyError, TypeError):
-        return False
-    return bool(written == sha256_of(report))
+    written = written_files(report.parent).get(report.name)
+    return written is not None and written == sha256_of(report)

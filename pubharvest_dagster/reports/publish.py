@@ -19,7 +19,13 @@ from pubharvest_dagster.reports.audits import Finding, find_problems
 from pubharvest_dagster.reports.catalog import REVIEW, all_reports, build_report, rows_of, store_report, study_reports
 from pubharvest_dagster.reports.details import find_affiliations, find_member_papers, number_grants
 from pubharvest_dagster.reports.formats import FORMAT_WRITERS
-from pubharvest_dagster.reports.manifest import amend_manifest, are_reports_current, is_as_written, write_manifest
+from pubharvest_dagster.reports.manifest import (
+    amend_manifest,
+    are_reports_current,
+    is_as_written,
+    write_manifest,
+    written_files,
+)
 from pubharvest_dagster.reports.overview import OVERVIEW_FILE, write_overview
 from pubharvest_dagster.study.database.rows import registered
 from pubharvest_dagster.study.database.store import Store
@@ -57,6 +63,7 @@ def write_reports(
         with store.get_read_connection() as connection:
             written = _draft(connection, study, sorted(wanted), work / "new", progress)
         _rescue_edits(folder, wanted)
+        _rescue_own_files(study, work / "new")
         # A report that is no longer written goes, but not a file of the user's that has its name.
         outdated = [
             path
@@ -167,6 +174,16 @@ def _rescue_edits(folder: Path, formats: Iterable[str]) -> None:
                 review,
                 copy.name,
             )
+
+
+def _rescue_own_files(study: Study, drafts: Path) -> None:
+    """A user may have had a `papers.csv` of their own in the folder before a report had that name."""
+    ours = written_files(study.reports)
+    for table, _, path in _report_files(study) if ours else ():
+        if table is not REVIEW and path.name not in ours and (drafts / path.name).exists():
+            copy = path.with_stem(f"{path.stem}-yours-{utc_now():%Y%m%d-%H%M%S}")
+            shutil.copyfile(path, copy)
+            log.warning("%s is now the name of a report. Your file is kept as %s.", path, copy.name)
 
 
 class ReportInUseError(PubharvestError):

@@ -90,7 +90,7 @@ def test_dates_in_both_orders_settle_nothing():
 
 
 def test_each_row_has_its_own_groups_and_dates():
-    rows, [warning] = read(["Heart; Ear, Nose and Throat", "", "2019"], [" HEART ", "2022", ""], ["", "", ""])
+    rows, [warning] = read(["Heart; Ear, Nose and Throat", "", "2019"], [" ＨEART. ", "2022", ""], ["", "", ""])
     assert rows == (
         ("A", "Heart", None, date(2019, 12, 31)),
         ("A", "Ear, Nose and Throat", None, date(2019, 12, 31)),

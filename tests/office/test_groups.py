@@ -125,3 +125,8 @@ def test_groups_change_nobodys_own_counts_and_go_with_their_setting(study):
     assert study.classic_reports() == before
     assert not (study.folder / "reports" / "groups.csv").exists()
     assert set(groups_of_papers(study).values()) == {""}
+
+    (study.folder / "reports" / "groups.csv").write_text("the user's own", "utf-8")
+    study.set(group_by="Programme")
+    rewrite_reports(study)
+    assert [path.read_text("utf-8") for path in study.folder.glob("reports/*-yours-*")] == ["the user's own"]
