@@ -51,6 +51,9 @@ class Round(NamedTuple):
 
 FIRM_ROUNDS = [Round("papers", 4, 8), Round("groups", 4, 8), Round("groups", 4, 8)]
 LOOSE_ROUNDS = [Round("groups", least) for least in (4, 2, 0, -6)]
+# Several papers that share little with a career are never surely part of it, however rare the name: their link's log
+# odds exceed what the terms give by at most this.
+_SEVERAL, _MOST_BY_NAME = 3, 2.0
 _PAIRS_AT_ONCE = 20_000
 
 # Is shown each round's features, with each mention's group and the pairs of groups. Training learns from these.
@@ -90,14 +93,14 @@ def _forest(blocks: Sequence[Mentions], model: Model, observe: Observer | None) 
         if is_either_way:
             are_two |= is_twin[one] | is_twin[other]
         one, other = one[~are_two], other[~are_two]
-        odds, weights = np.zeros(len(one)), {**getattr(model, step.weights), **SET_WEIGHTS}
+        (odds, support), weights = np.zeros((2, len(one))), {**getattr(model, step.weights), **SET_WEIGHTS}
         for start in range(0, len(one), _PAIRS_AT_ONCE):
             part = slice(start, start + _PAIRS_AT_ONCE)
             before, terms = (
                 circumstances(names, groups, one[part], other[part]),
                 comparisons(names, groups, holdings, one[part], other[part]),
             )
-            by_terms = weighted_sum(terms, weights)
+            support[part] = by_terms = weighted_sum(terms, weights)
             odds[part] = np.where(by_terms >= step.least_by_terms, by_terms + weighted_sum(before, weights), -np.inf)
             if observe:
                 observe(step.weights, before | terms, member_of, one[part], other[part])
@@ -105,7 +108,8 @@ def _forest(blocks: Sequence[Mentions], model: Model, observe: Observer | None) 
         if is_either_way:
             best = np.union1d(best, best_few(other, odds, 1))
         best = best[odds[best] >= step.least]
-        return one[best], other[best], odds[best]
+        most = np.where(groups.size[one] >= _SEVERAL, support.clip(0) + _MOST_BY_NAME, np.inf)
+        return one[best], other[best], np.minimum(odds, most)[best]
 
     forenames = [frozenset([number]) for number in groups.forename.tolist()]
     for step in FIRM_ROUNDS:

@@ -1,5 +1,7 @@
 """Which of a name's careers are the person's: each hit's probability, the questions to ask, and a range."""
 
+import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
@@ -165,10 +167,10 @@ def _belief(
     evidence += _OTHER_NAME * (count(signs.conflicts) > size / 2) + _NEAR_NAME * (
         count(signs.first == First.NEAR) == size
     )
-    is_excluded, choices = count(signs.ground == Ground.EXCLUDED) > 0, np.zeros(0, np.int64)
+    is_excluded, choices = signs.ground == Ground.EXCLUDED, np.zeros(0, np.int64)
     if is_vouched.any():
         evidence[is_vouched] = _VOUCHED
-        return _after_exclusions(_pulled(forest, size, is_vouched), evidence, size, is_excluded), choices
+        return _after_exclusions(_pulled(forest, size, is_vouched), evidence, group, is_excluded), choices
 
     career = forest.connected(forest.odds >= 0)
     shares, is_named = _shares(profile, career[group], signs, len(career))
@@ -182,13 +184,13 @@ def _belief(
         )
 
     if shares.any() and not presumed()[1]:
-        shares[career[is_excluded]] = 0  # the user can choose by elimination
+        shares[career[group[is_excluded]]] = 0  # the user can choose by elimination
     if not shares.any():
         return believe(forest, evidence), choices
     best, trust = presumed()
     if trust:
         evidence[best] = _VOUCHED
-        belief = _after_exclusions(forest, evidence, size, is_excluded)
+        belief = _after_exclusions(forest, evidence, group, is_excluded)
         return belief._replace(chance=belief.chance * trust, trust=trust), choices
 
     fitting = np.argsort(-shares, kind="stable")[: min((shares > 0).sum(), MOST_CHOICES)]
@@ -199,15 +201,21 @@ def _belief(
     return belief, np.unique(group, return_index=True)[1][fitting]
 
 
-def _after_exclusions(forest: Forest, evidence: Numbers, size: Numbers, is_excluded: Numbers) -> Belief:
-    """An exclusion settles a group that was in doubt. Against a sure one it counts only as far as it is surprising
-    that an exclusion of an own paper falls just there, and one in the bulk of a career is no surprise."""
+def _after_exclusions(forest: Forest, evidence: Numbers, group: Numbers, is_excluded: Numbers) -> Belief:
+    """An exclusion settles a group that was in doubt, or about which the review asked. Against a sure group it counts
+    only as far as it is surprising that exclusions of own papers fall just there. In the bulk of a career it is not.
+    """
     before = believe(forest, evidence)
-    if not is_excluded.any():
+    if not (total := int(is_excluded.sum())):
         return before
-    own = size * before.chance
-    surprise = np.log(np.clip(_OWN_EXCLUDED * is_excluded.sum() * forest.totals(own) / own.sum(), 1e-3, 1))
-    return believe(forest, evidence + is_excluded * np.where(before.chance > 1 - DOUBT, surprise, _EXCLUDED))
+    own, evidence = np.bincount(group) * before.chance, evidence.copy()
+    shares, firsts = (forest.totals(own) / own.sum()).clip(1e-9, 1), np.unique(group, return_index=True)[1]
+    for one, number in Counter(group[is_excluded].tolist()).items():
+        is_open = before.chance[one] <= 1 - (LEAST_LISTED if is_excluded[firsts[one]] else DOUBT)
+        by_chance = min(math.log(math.comb(total, number)) + number * math.log(shares[one]), 0)
+        surprise = by_chance + number / total * math.log(_OWN_EXCLUDED)
+        evidence[one] += _EXCLUDED if is_open else max(surprise, _EXCLUDED)
+    return believe(forest, evidence)
 
 
 def _pulled(forest: Forest, size: Numbers, is_vouched: Numbers) -> Forest:
