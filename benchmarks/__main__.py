@@ -16,6 +16,7 @@ NAMES = (
     "groups",
     "attribution",
     "plain_names",
+    "robustness",
     "journal_weights",
     "archive_add",
     "workbooks",

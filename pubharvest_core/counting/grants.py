@@ -20,7 +20,7 @@ _NUMBER = re.compile(
     (?<![A-Z0-9])
     (?:
         (?:[1-9]{_GAP})?  # the type of application, which changes from year to year
-        (?P<activity>[A-Z]{_GAP}[0-9O][0-9]|[A-Z][0O]I|[A-Z][0-9][A-Z]|[A-Z]{{2}}[0-9]|ZI[A-K]){_GAP}
+        (?P<activity>[A-Z]{_GAP}[0-9O][0-9]|[A-Z][0O]I|[PRU][23][CFGR]|[A-Z]{{2}}[0-9]|ZI[A-K]){_GAP}
     )?
     (?<!(?:{_NIH})[-/])  # the second of two institutes, of which either may have given the serial number
     (?P<institute>{_NIH}|{_OTHERS}){_GAP}

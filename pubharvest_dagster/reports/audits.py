@@ -79,7 +79,7 @@ def _unweighted_journals(connection: Connection, study: Study) -> list[Offender]
 
 
 def _behind_the_mirror(connection: Connection, study: Study) -> list[Offender]:
-    if study.settings.source != "mirror":
+    if study.settings.source != "mirror" or study.is_frozen:
         return []
     try:
         with open_snapshot(study.mirror_folder) as snapshot:

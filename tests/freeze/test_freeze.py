@@ -132,6 +132,10 @@ def test_its_reports_are_the_studys_but_for_addresses_that_the_user_typed(study,
     assert "in which it appeared online" in readme
 
 
+def test_its_page_does_not_miss_the_mirror(frozen):
+    assert not [name for name, data in contents(frozen.folder) if b"mirror_is_unchanged" in data]
+
+
 def test_inputs_are_copied_exactly_or_else_without_addresses(frozen):
     held = files(frozen.folder)
     assert held["inputs/weights.csv"] == b"JOURNAL TITLE,JIF\r\nJ blood,2.5\r\n"
