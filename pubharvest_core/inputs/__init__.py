@@ -8,4 +8,5 @@ user sees all bad rows at once, and `limits` bounds the size of everything. Weig
 `journal_weights` finds its columns with `weight_columns` and reads their cells with `weight_cells`. Rosters come in
 offices' layouts, so `people` finds its columns with `roster_columns`, and has `profiles` read the evidence.
 `rosters` joins several people files into one roster, whose further columns `covariates` and `memberships` read.
+`decision_rows` settles what several files of decisions say.
 """

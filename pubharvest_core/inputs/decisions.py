@@ -1,16 +1,31 @@
-"""The decisions file: papers that the user includes or excludes, whatever the rules say."""
+"""A file of decisions: papers that the user includes or excludes, whatever the rules say."""
 
+import csv
+import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from pubharvest_core.errors import InputError
+from pubharvest_core.inputs.cells import tidy
+from pubharvest_core.inputs.decision_rows import (
+    COLUMNS,
+    DONE,
+    EXCLUDE,
+    INCLUDE,
+    MARK_SEPARATOR,
+    UNDECIDED,
+    DecisionRow,
+    settle,
+)
 from pubharvest_core.inputs.header import Layout, heading_key
 from pubharvest_core.inputs.limits import MAX_PMID, MAX_POSITION
 from pubharvest_core.inputs.model import NO_POSITION, Decision, Parsed
 from pubharvest_core.inputs.table import InputTable, Row
 from pubharvest_core.prose import quoted
 
-_INCLUDES = {"include": True, "exclude": False}
+# With the byte order mark by which Excel knows UTF-8.
+HEADER = f"{','.join(COLUMNS)}\r\n".encode("utf-8-sig")
+_GUARD = re.compile(r"^'(?=[-=+@#])")
 _DECISION_WORD = re.compile(r"(in|ex)(cl?u?de?d?|cl|clusion)[.!]?|keep|drop|remove|delete|reject|accept", re.IGNORECASE)
 _OPENS_WITH_DECISION = re.compile(r"(in|ex)cluded?\b", re.IGNORECASE)
 # A decision under one of these headings is a slip of the hand. In a user's own column it may be a coder's proposal.
@@ -41,20 +56,29 @@ def has_decisions_header(data: bytes) -> bool:
 
 
 def parse_decisions(data: bytes, name: str) -> Parsed[Decision]:
-    """One decision for each person and paper, in the file's order. Raises InputError, listing every bad row."""
+    """Those that a file would put in force by itself, one for each person and paper."""
+    rows, warnings = parse_decision_rows(data, name)
+    return Parsed(settle(rows).decisions, warnings)
+
+
+def parse_decision_rows(data: bytes, name: str) -> Parsed[DecisionRow]:
+    """In the file's order. Raises InputError, listing every bad row."""
     table = InputTable(data, name, _LAYOUT)
-    decisions: dict[tuple[str, int], tuple[int, Decision]] = {}
+    rows = []
+    typed: dict[tuple[str, int | None], tuple[int, DecisionRow]] = {}
     for row in table:
         # The review report is filled in only where the user has decided.
         if not row.cell("decision"):
             _check_undecided(row)
             continue
-        if not (decision := _decision(row)):
+        if not (found := _decision_row(row, name)):
             continue
-        first_row, first = decisions.setdefault((decision.setnb, decision.pmid), (row.number, decision))
-        if first.include != decision.include or (first.include and first.position != decision.position):
-            row.error(f"it contradicts row {first_row} on PMID {first.pmid} of {quoted(first.setnb)}; keep one")
-    return Parsed(tuple(decision for _, decision in decisions.values()), table.findings.conclude())
+        rows.append(found)
+        if found.decides and not found.replaces and not found.decided_at:
+            first_row, first = typed.setdefault((found.setnb, found.pmid), (row.number, found))
+            if first.decision != found.decision or (first.decision == INCLUDE and first.position != found.position):
+                row.error(f"it contradicts row {first_row} on PMID {first.pmid} of {quoted(first.setnb)}; keep one")
+    return Parsed(tuple(rows), table.findings.conclude())
 
 
 def _check_undecided(row: Row) -> None:
@@ -69,16 +93,44 @@ def _check_undecided(row: Row) -> None:
             row.warn("a row whose decision is blank decides nothing, though another cell seems to hold one", text)
 
 
-def _decision(row: Row) -> Decision | None:
-    setnb = row.identifier("setnb")
-    pmid = row.whole_number("pmid", 1, MAX_PMID, required=True)
-    word = row.text("decision")
-    include = _INCLUDES.get(word.lower()) if word else None
-    if word and include is None:
-        row.error(f"decision {quoted(word)} must be include, exclude or blank")
+def _decision_row(row: Row, name: str) -> DecisionRow | None:
+    setnb, written = row.identifier("setnb"), row.text("decision")
+    word = (written or "").lower()
+    pmid = row.whole_number("pmid", 1, MAX_PMID, required=word not in (DONE, UNDECIDED))
+    is_known = word in (INCLUDE, EXCLUDE, UNDECIDED) or (word == DONE and not pmid)
+    if written and not is_known:
+        row.error(f"decision {quoted(written)} must be include, exclude or blank")
     position = row.whole_number("position", NO_POSITION, MAX_POSITION)
     if position == 0:
         row.error(f"position is 0, but the first author is 1; write {NO_POSITION} for someone not in the author list")
-    if setnb is None or pmid is None or include is None:
+    if setnb is None or not is_known:
         return None
-    return Decision(setnb, pmid, include, position, row.remark("note"))
+    # These are not in the layout, which would take a user's own column `decided` for a misspelling.
+    further = {heading.lower(): tidy(cell if isinstance(cell, str) else cell.shown) for heading, cell in row.further()}
+    by, at, note = further.get("decided_by"), further.get("decided_at") or None, row.remark("note")
+    replaces = tuple(filter(None, further.get("replaces", "").split(MARK_SEPARATOR)))
+    # Without the file's ending, so that it may be saved in another format.
+    mark = f"{word} {at}" if at else tidy(f"{word} in {name.rsplit('.', 1)[0]}")
+    return DecisionRow(setnb, pmid, word, position, _unguarded(note), _unguarded(by), at, name, mark, replaces)
+
+
+def _unguarded(text: str | None) -> str | None:
+    return _GUARD.sub("", text) if text else None
+
+
+def decision_lines(rows: Iterable[DecisionRow]) -> bytes:
+    """To follow `HEADER` in a file. An apostrophe keeps a spreadsheet from running text that starts like a formula."""
+
+    def text(value: str | None) -> str:
+        return f"'{value}" if value and _GUARD.match(f"'{value}") else value or ""
+
+    lines = io.StringIO()
+    csv.writer(lines).writerows(
+        (
+            *(text(row.setnb), row.pmid, row.decision, row.position),
+            *(text(tidy(row.note or "")), text(tidy(row.decided_by or "")), row.decided_at),
+            MARK_SEPARATOR.join(row.replaces),
+        )
+        for row in rows
+    )
+    return lines.getvalue().encode()

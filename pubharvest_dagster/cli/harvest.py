@@ -47,7 +47,7 @@ def run_harvest(
     study: "Study", setnbs: Sequence[str] = (), only_failed: bool = False, refresh: bool = False, **options: object
 ) -> tuple[int, bool]:
     """Prints the summary. Returns the exit status, and whether the reports were written."""
-    from pubharvest_dagster.credit.changes import change_lines, changes_between, credited_papers
+    from pubharvest_dagster.credit.changes import change_lines, changes_between, credited_papers, tell_effects
     from pubharvest_dagster.credit.inputs import load_inputs
     from pubharvest_dagster.harvest.selection import Selection
     from pubharvest_dagster.io.clock import utc_now
@@ -75,6 +75,8 @@ def run_harvest(
     with reading(study.database) as connection:
         after, summary = person_states(connection), summary_lines(connection)
         changes = changes_between(before, credited_papers(connection)) if before else []
+    for line in tell_effects(study.database):
+        click.echo(line)
     if changes or (refresh and not observer.error):
         click.echo("\n".join(change_lines(changes)))
     click.echo(describe_tally(tally(after)))
@@ -95,7 +97,7 @@ def run_harvest(
 @click.option("--new-model", is_flag=True, help="First count again by this release's attribution model, and keep that.")
 def report(formats: tuple[str, ...], new_model: bool) -> None:
     """Write the reports from the inputs and what is stored. Makes no request."""
-    from pubharvest_dagster.credit.changes import change_lines
+    from pubharvest_dagster.credit.changes import change_lines, tell_effects
     from pubharvest_dagster.credit.inputs import load_inputs
     from pubharvest_dagster.credit.recount import adopt_model
     from pubharvest_dagster.study.database.store import writing
@@ -113,6 +115,8 @@ def report(formats: tuple[str, ...], new_model: bool) -> None:
     succeeded, observer = _run(study, "reports", {"ops": {"report_files": {"config": {"formats": list(formats)}}}})
     if not observer.reports:
         click.get_current_context().exit(BAD_INPUT)
+    for line in tell_effects(study.database):
+        click.echo(line)
     click.echo(f"Reports: {study.reports}")
     click.get_current_context().exit(0 if succeeded else SOME_FAILED)
 

@@ -16,6 +16,7 @@ from pubharvest_dagster.cli.freeze import freeze, verify
 from pubharvest_dagster.cli.harvest import harvest, report, ui
 from pubharvest_dagster.cli.mirror import mirror
 from pubharvest_dagster.cli.pmc import pmc
+from pubharvest_dagster.cli.review import review
 from pubharvest_dagster.cli.status import sql, status, why
 from pubharvest_dagster.cli.study import bins, demo, init, reset
 from pubharvest_dagster.cli.terminal import BAD_INPUT, WarningPrinter
@@ -55,7 +56,23 @@ def cli(study: Path | None) -> None:
     """Exact PubMed publication counts for a roster of researchers."""
 
 
-for command in (demo, init, harvest, report, bibliography, status, why, sql, ui, reset, bins, doctor, mirror, pmc):
+for command in (
+    demo,
+    init,
+    harvest,
+    review,
+    report,
+    bibliography,
+    status,
+    why,
+    sql,
+    ui,
+    reset,
+    bins,
+    doctor,
+    mirror,
+    pmc,
+):
     cli.add_command(command)
 for command in (freeze, verify):
     cli.add_command(command)

@@ -1,6 +1,7 @@
-"""Which credited papers came and went, in words."""
+"""Which credited papers came and went, in words, and how many of them because of a decision."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,9 @@ import numpy as np
 from pubharvest_core.prose import counted, some_of
 from pubharvest_dagster.io.arrays import Numbers
 from pubharvest_dagster.io.connections import Connection
+from pubharvest_dagster.study.database.rows import insert_rows, registered, setnb_table
+from pubharvest_dagster.study.database.store import reading, writing
+from pubharvest_dagster.study.database.tables import DECISION_EFFECTS, DecisionEffect
 
 _MOST_SHOWN = 20
 
@@ -18,24 +22,32 @@ class Change(NamedTuple):
     after: int
     came: list[int]
     went: list[int]
+    decided: Collection[int] | None = None  # if decisions were the cause, their papers
 
     def __str__(self) -> str:
+        counts = f"{self.setnb}: {self.before:,} to {self.after:,}"
+        if self.decided is not None:
+            own = len({*self.came, *self.went}.intersection(self.decided))
+            by = "decision" if len(self.decided) == 1 else "decisions"
+            return f"{counts}; {own:,} by your {by}, {len(self.came) + len(self.went) - own:,} followed"
         parts = [
             f"{len(pmids):,} {verb} ({some_of(pmids)})"
             for verb, pmids in (("added", self.came), ("removed", self.went))
             if pmids
         ]
-        return f"{self.setnb}: {self.before:,} to {self.after:,}; {', '.join(parts)}"
+        return f"{counts}; {', '.join(parts)}"
 
 
-def credited_papers(connection: Connection) -> dict[str, Numbers]:
+def credited_papers(connection: Connection, among: Iterable[str] | None = None) -> dict[str, Numbers]:
     """For each person who has been judged."""
-    query = """
-        SELECT setnb, coalesce(list(pmid) FILTER (pmid IS NOT NULL), [])
-        FROM credits LEFT JOIN (FROM verdicts WHERE verdict = 'counted') USING (setnb)
+    chosen = "" if among is None else "SEMI JOIN chosen USING (setnb)"
+    query = f"""
+        SELECT setnb, coalesce(list(pmid ORDER BY pmid) FILTER (pmid IS NOT NULL), [])
+        FROM credits {chosen} LEFT JOIN (FROM verdicts {chosen} WHERE verdict = 'counted') USING (setnb)
         GROUP BY setnb
     """
-    setnbs, pmids = connection.sql(query).to_arrow_table().columns
+    with registered(connection, chosen=setnb_table(among or ())):
+        setnbs, pmids = connection.sql(query).to_arrow_table().columns
     return dict(zip(setnbs.to_pylist(), pmids.to_numpy(), strict=True))
 
 
@@ -53,3 +65,55 @@ def change_lines(changes: list[Change]) -> Iterator[str]:
     yield from map(str, changes[:_MOST_SHOWN])
     rest = f" The {_MOST_SHOWN} largest changes are shown." if len(changes) > _MOST_SHOWN else ""
     yield f"Credited papers changed for {counted(len(changes), 'person', 'people')}.{rest}"
+
+
+def open_effects(connection: Connection, decided: Mapping[str, Collection[int]]) -> list[DecisionEffect]:
+    """Before people are judged again because the decisions on these papers have changed."""
+    setnbs = [setnb for setnb, pmids in decided.items() if pmids]
+    untold, now = _untold(connection, setnbs), credited_papers(connection, setnbs)
+    effects = []
+    for setnb in setnbs:
+        papers, earlier = tuple(now[setnb].tolist()) if setnb in now else None, untold.get(setnb)
+        # Effects add up, unless something else has changed the count in between.
+        if earlier and earlier.counted_after == papers:
+            effects.append(earlier._replace(decided=tuple(sorted({*earlier.decided, *decided[setnb]}))))
+        elif papers is not None:
+            effects.append(DecisionEffect(setnb, tuple(sorted(decided[setnb])), papers, None))
+    return effects
+
+
+def store_effects(connection: Connection, effects: list[DecisionEffect]) -> None:
+    """After they have been judged."""
+    if not effects:
+        return
+    setnbs = [effect.setnb for effect in effects]
+    after = {setnb: tuple(pmids.tolist()) for setnb, pmids in credited_papers(connection, setnbs).items()}
+    with registered(connection, chosen=setnb_table(setnbs)):
+        connection.execute("DELETE FROM decision_effects WHERE setnb IN (FROM chosen)")
+    insert_rows(connection, DECISION_EFFECTS, [one._replace(counted_after=after.get(one.setnb)) for one in effects])
+
+
+def tell_effects(database: Path) -> list[str]:
+    """What decisions have done to the counts since this was last told, as lines."""
+    with reading(database) as connection:
+        if not _untold(connection):
+            return []
+    with writing(database) as connection:
+        # Someone who waited for an included record to be fetched may have been judged by now.
+        store_effects(connection, [one for one in _untold(connection).values() if one.counted_after is None])
+        effects = {setnb: one for setnb, one in _untold(connection).items() if one.counted_after is not None}
+        connection.execute("DELETE FROM decision_effects WHERE counted_after IS NOT NULL")
+    before = {setnb: np.array(one.counted_before, np.int64) for setnb, one in effects.items()}
+    after = {setnb: np.array(one.counted_after, np.int64) for setnb, one in effects.items()}
+    changes = [one._replace(decided=effects[one.setnb].decided) for one in changes_between(before, after)]
+    return list(change_lines(changes)) if changes else []
+
+
+def _untold(connection: Connection, among: Collection[str] | None = None) -> dict[str, DecisionEffect]:
+    query = "FROM decision_effects" + ("" if among is None else " SEMI JOIN chosen USING (setnb)")
+    with registered(connection, chosen=setnb_table(among or ())):
+        rows = connection.execute(query).fetchall()
+    return {
+        setnb: DecisionEffect(setnb, tuple(decided), tuple(before), None if after is None else tuple(after))
+        for setnb, decided, before, after in rows
+    }

@@ -64,7 +64,7 @@ def copy_inputs(study: Study, checksums: Mapping[str, Mapping[str, str]], folder
     for kind, entry in checksums.items():
         if kind.startswith("decisions"):
             name = PurePosixPath(entry["file"])
-            copy((study.folder / "decisions" if len(name.parts) > 1 else study.folder) / name.name, name)
+            copy((study.decisions_folder if len(name.parts) > 1 else study.folder) / name.name, name)
     return CopiedInputs(study.settings.model_copy(update=changes), cleaned)
 
 

@@ -44,7 +44,7 @@ def freeze(study: Study, folder: Path, progress: Progress = no_progress) -> str:
     folder = folder.expanduser().resolve()
     if folder.exists() and any(folder.iterdir()):
         raise InputError(f"{folder} is not empty. Give a new folder: a package is never written over anything.")
-    if any(folder.is_relative_to(own) for own in (study.reports, study.folder / "decisions")):
+    if any(folder.is_relative_to(own) for own in (study.reports, study.decisions_folder)):
         raise InputError(f"{folder} is among the study's reports or decisions. Give a folder elsewhere.")
     load_inputs(study)
     with reading(study.database) as connection:

@@ -26,7 +26,9 @@ from pubharvest_dagster.reports.manifest import (
     write_manifest,
     written_files,
 )
-from pubharvest_dagster.reports.overview import OVERVIEW_FILE, write_overview
+from pubharvest_dagster.reports.overview import OVERVIEW_FILE
+from pubharvest_dagster.reports.overview.data import study_blocks
+from pubharvest_dagster.reports.overview.page import write_page
 from pubharvest_dagster.study.database.rows import registered
 from pubharvest_dagster.study.database.store import Store
 from pubharvest_dagster.study.database.weights import weigh_papers
@@ -144,7 +146,7 @@ def _draft(connection: Connection, study: Study, formats: list[str], drafts: Pat
     for table in tracked(progress, "Writing the reports", tables):
         for suffix in formats:
             FORMAT_WRITERS[suffix](connection, table, drafts / f"{table.name}.{suffix}")
-    write_overview(connection, study, findings, drafts / OVERVIEW_FILE, progress)
+    write_page(study, study_blocks(connection, study.settings, findings, progress), drafts / OVERVIEW_FILE)
     checksums = write_manifest(connection, study.settings, drafts)
     return ReportSet({table.name: _describe(connection, table, study.reports, checksums) for table in tables}, findings)
 
@@ -170,7 +172,7 @@ def _rescue_edits(folder: Path, formats: Iterable[str]) -> None:
             copy = review.with_stem(f"review-edited-{utc_now():%Y%m%d-%H%M%S}")
             shutil.copyfile(review, copy)
             log.warning(
-                "%s had been edited, and is kept as %s. To use it, save it in the study as decisions.csv.",
+                "%s had been edited, and is kept as %s. To use it, move that into the study's folder decisions.",
                 review,
                 copy.name,
             )

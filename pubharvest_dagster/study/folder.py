@@ -28,6 +28,12 @@ class Study:
         return self.folder / "reports"
 
     @property
+    def decisions_folder(self) -> Path:
+        """However it is capitalized, so that a study counts alike on every system."""
+        found = (path for path in sorted(self.folder.glob("*/")) if path.name.lower() == "decisions")
+        return next(found, self.folder / "decisions")
+
+    @property
     def manifest_file(self) -> Path:
         return self.reports / MANIFEST_FILE
 
@@ -69,7 +75,8 @@ class Study:
         settings = self.settings
         named = (*settings.people_files, settings.publication_types, *settings.weight_files, str(settings.citations))
         inputs = map(self.resolve, named)
-        own = (self.database, self.folder / SETTINGS_FILE, *self.folder.glob("decisions.*"), *inputs)
+        decisions = (*self.folder.glob("decisions.*"), *self.decisions_folder.glob("*"))
+        own = (self.database, self.folder / SETTINGS_FILE, *decisions, *inputs)
         return path.exists() and any(file.exists() and path.samefile(file) for file in own)
 
     def resolve(self, setting: str) -> Path:

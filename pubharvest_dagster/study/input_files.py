@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from pubharvest_core.counting.verdicts import RULES_VERSION
 from pubharvest_core.errors import InputError
+from pubharvest_core.inputs.decision_rows import DecisionRow
 from pubharvest_core.inputs.limits import MAX_FILE_BYTES
 from pubharvest_core.inputs.model import (
     Covariate,
@@ -25,7 +26,7 @@ from pubharvest_core.inputs.model import (
 )
 from pubharvest_core.prose import some_of
 from pubharvest_dagster.io.garbage import paused_garbage_collection
-from pubharvest_dagster.study.decisions_file import check_strays, find_decisions, find_strays
+from pubharvest_dagster.study.decisions import DecisionFiles
 from pubharvest_dagster.study.folder import SETTINGS_FILE, Study
 
 Row = TypeVar("Row")
@@ -46,6 +47,8 @@ class Inputs:
     covariates: tuple[Covariate, ...]
     id_heading: str
     interpreted_names: dict[str, str]
+    decision_rows: tuple[DecisionRow, ...]
+    warnings_without_decisions: tuple[str, ...]
     ties: Ties
     memberships: tuple[Membership, ...]
 
@@ -72,10 +75,7 @@ class InputFiles:
         self._id_column, self._weight_column = settings.id_column, settings.weight_column
         self._membership_columns = MembershipColumns(settings.group_by, settings.member_from, settings.member_until)
         self._weight_names = numbered("journal_weights", settings.weight_files)
-        if decisions := find_decisions(study):
-            paths["decisions"] = decisions
-        self._study, self._decisions_path = study, decisions
-        self._strays = find_strays(study, paths.values(), bool(decisions))
+        self.decisions = DecisionFiles(study, paths.values())
         self._files = {
             kind: InputFile(path, people if people and kind == "people" else _read(kind.partition(":")[0], path))
             for kind, path in paths.items()
@@ -88,8 +88,7 @@ class InputFiles:
         self.rules_digest = digest(
             version("pubharvest"), settings.source, settings.languages, settings.keep_unbinned, settings.threshold
         )
-        strays = [(str(path), hashlib.sha256(data).hexdigest()) for path, data in self._strays.items()]
-        self.digest = digest(
+        self.digest_without_decisions = digest(
             self.rules_digest,
             settings.attribution,
             settings.is_slim,
@@ -100,8 +99,9 @@ class InputFiles:
             self._weight_column,
             self._weight_names,
             self._membership_columns,
-            *strays,
         )
+        self.checksums |= self.decisions.checksums
+        self.digest = digest(self.digest_without_decisions, self.decisions.state)
 
     def parse(self) -> Inputs:
         return self._parsed
@@ -112,7 +112,6 @@ class InputFiles:
         from pubharvest_core.counting.bins import BinTable
         from pubharvest_core.counting.publication_types import ARTICLE_ALONE, BUILT_IN_RULES
         from pubharvest_core.inputs.covariates import covariates_of
-        from pubharvest_core.inputs.decisions import parse_decisions
         from pubharvest_core.inputs.journal_weights import parse_weight_files
         from pubharvest_core.inputs.memberships import memberships_of
         from pubharvest_core.inputs.publication_types import parse_publication_types
@@ -148,12 +147,11 @@ class InputFiles:
         with paused_garbage_collection():
             weights, about_weights = parse_weight_files(weight_files, self._weight_column)
         warnings += about_weights
-        decisions = rows("decisions", parse_decisions)
-        warnings += check_strays(self._study, self._strays, self._decisions_path, decisions)
-        if self._decisions_path:
-            decisions = _for_roster(decisions, people, self._decisions_path.name, warnings)
-        about_roster = covariates, roster.id_heading, roster.interpreted, ties, memberships
-        return Inputs(people, type_rules, weights, decisions, tuple(warnings), *about_roster)
+        settled, about_decisions = self.decisions.parse([person.setnb for person in people])
+        return Inputs(
+            people, type_rules, weights, settled.decisions, (*warnings, *about_decisions), covariates,
+            roster.id_heading, roster.interpreted, settled.rows, tuple(warnings), ties, memberships,
+        )  # fmt: skip
 
 
 def digest(*values: object) -> str:
@@ -170,32 +168,3 @@ def _read(kind: str, path: Path) -> bytes:
             f"The {kind.replace('_', ' ')} file {path} cannot be read ({error.strerror}). "
             f"If it has moved, change `{kind}` in {SETTINGS_FILE}."
         ) from None
-
-
-def _for_roster(
-    decisions: tuple[Decision, ...], people: tuple[Person, ...], name: str, warnings: list[str]
-) -> tuple[Decision, ...]:
-    from pubharvest_core.inputs.rosters import WornIds
-
-    ids = WornIds(person.setnb for person in (people if decisions else ()))
-    kept: dict[tuple[str, int], Decision] = {}
-    strangers, padded = set(), set()
-    for decision in decisions:
-        candidates = ids.meant_by(decision.setnb)
-        if len(candidates) > 1:
-            raise InputError(
-                f"{name}: setnb {decision.setnb} could be {' or '.join(sorted(candidates))}. Write it in full."
-            )
-        if not candidates:
-            strangers.add(decision.setnb)
-        # A stranger's decision is kept, so that review.csv carries it until the person is back on the roster.
-        mended = decision._replace(setnb=candidates[0]) if candidates else decision
-        if decision.setnb not in (mended.setnb, f"'{mended.setnb}"):
-            padded.add(f"{decision.setnb} as {mended.setnb}")
-        if kept.setdefault((mended.setnb, mended.pmid), mended)[:4] != mended[:4]:
-            raise InputError(f"{name} has two different decisions for {mended.setnb} and PMID {mended.pmid}.")
-    if strangers:
-        warnings.append(f"{name}: these are not on the roster, and are passed over: {some_of(sorted(strangers))}.")
-    if padded:
-        warnings.append(f"{name}: ids that lost or gained zeros were read so: {some_of(sorted(padded))}.")
-    return tuple(kept.values())

@@ -132,7 +132,7 @@ def test_the_policy_refuses_any_other_script(visit):
 
 def test_what_needs_attention_comes_first_and_links_to_the_person(visit):
     page = visit()
-    assert page.locator("h2").all_inner_texts() == ["Needs attention", "Roster"]
+    assert page.locator("h2").all_inner_texts() == ["Review", "Needs attention", "Roster"]
     unharvested = page.locator(".finding", has_text="Not harvested")
     unharvested.get_by_role("button", name="Show 58 more").click()
     assert unharvested.locator("li").count() == 61
@@ -213,7 +213,7 @@ def test_papers_link_to_pubmed_and_flags_and_reasons_are_given(visit):
     similar, erratum, excluded = hits(page)
     assert "Name not among authors the author Ames AB is similar" in similar
     assert "Bin 0 publications of this type do not count" in erratum
-    assert "Excluded by decision another Ames" in excluded
+    assert re.search(r"Excluded by decision\s+Rejected another Ames in decisions.csv", excluded)
 
 
 def test_the_rarer_verdicts_and_a_failed_refresh_are_explained(visit, tmp_path):

@@ -1,8 +1,11 @@
--- The people whose search has a result, whose included records have been asked for, and who have no verdicts yet.
+-- The people whose search has a result, whose included records have been asked for, whose decisions agree, and
+-- who have no verdicts yet.
 WITH awaiting AS (
     SELECT setnb
     FROM decisions
     WHERE include AND pmid NOT IN (SELECT pmid FROM records) AND pmid NOT IN (SELECT pmid FROM absent_records)
+    UNION
+    SELECT setnb FROM decision_rows WHERE dispute IS NOT NULL
 ),
 due AS (
     SELECT setnb, widened, exact_at, exact_pmids, search_id

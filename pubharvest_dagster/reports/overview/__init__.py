@@ -1,5 +1,7 @@
-"""`index.html`: what needs attention, the roster and each person's papers, in one file that needs no network."""
+"""The study's page: what needs attention, the roster, the queue of people to review, and each person's papers.
 
-from pubharvest_dagster.reports.overview.page import OVERVIEW_FILE, write_overview
+`page` puts the scripts of `templates/` around the blocks that `data` makes. As a file, such as `index.html`, the page
+holds all its blocks. Served by `pubharvest review` it holds none, and asks for one person at a time.
+"""
 
-__all__ = ["OVERVIEW_FILE", "write_overview"]
+OVERVIEW_FILE = "index.html"

@@ -44,6 +44,12 @@ def pmid_table(pmids: Iterable[int]) -> "pa.Table":
     return pa.table({"pmid": pa.array(list(pmids), pa.int64())})
 
 
+def setnb_table(setnbs: Iterable[str]) -> "pa.Table":
+    import pyarrow as pa
+
+    return pa.table({"setnb": pa.array(list(setnbs), pa.string())})
+
+
 def insert_rows(connection: Connection, table: Table, rows: Sequence[tuple[Any, ...]]) -> None:
     from pubharvest_dagster.io.arrow import to_arrow
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Annotated, NamedTuple
 
 from pubharvest_core.counting.verdicts import Judgement
+from pubharvest_core.inputs.decision_rows import DecisionRow
 from pubharvest_core.inputs.model import Evidence, Membership
 from pubharvest_core.records.model import STORED_RECORD
 from pubharvest_core.schema import Table, table_of
@@ -160,13 +161,22 @@ class KeptHit(NamedTuple):
 
 
 class StoredDecision(NamedTuple):
-    """A row of `decisions.csv`."""
+    """A decision that is in force."""
 
     setnb: Annotated[str, "The person."]
     pmid: Annotated[int, "The record."]
     include: Annotated[bool, "Include, or else exclude."]
     position: Annotated[int | None, "The person's place in the author list."]
     note: Annotated[str | None, "The user's note."]
+
+
+class DecisionEffect(NamedTuple):
+    """What changes of a person's decisions did, until a harvest has told of it."""
+
+    setnb: Annotated[str, "The person."]
+    decided: Annotated[tuple[int, ...], "The papers whose decision changed."]
+    counted_before: Annotated[tuple[int, ...], "The papers that counted before."]
+    counted_after: Annotated[tuple[int, ...] | None, "Those that counted then; null while the person has no verdicts."]
 
 
 class StoredWeight(NamedTuple):
@@ -261,6 +271,8 @@ VERDICTS = table_of("verdicts", Judgement, ("setnb", "pmid"))
 HIT_GROUPS = table_of("hit_groups", HitGroup, ("setnb", "group_id"))
 KEPT_HITS = table_of("kept_hits", KeptHit, ("setnb", "pmid"))
 DECISIONS = table_of("decisions", StoredDecision, ("setnb", "pmid"))
+DECISION_ROWS = table_of("decision_rows", DecisionRow, ("setnb", "pmid", "file", "mark"))
+DECISION_EFFECTS = table_of("decision_effects", DecisionEffect, ("setnb",))
 JOURNAL_WEIGHTS = table_of("journal_weights", StoredWeight, ("journal_id", "year"))
 TYPE_RULES = table_of("PubTypeCategories", StoredTypeRule, ("PublicationType",))
 HEADING_IDS = table_of("heading_ids", HeadingId, ("id",))
@@ -275,5 +287,5 @@ ICITE = table_of("icite", IciteRow, ("pmid",))
 STORED_TABLES = (
     *(FACTS, ROSTER, SEARCHES, HITS, RECORDS, ABSENT_RECORDS, UNFETCHED_RECORDS, CREDITS, VERDICTS),
     *(DECISIONS, JOURNAL_WEIGHTS, TYPE_RULES, HEADING_IDS, CHANGES, RECOUNTS, RECORD_DIGESTS, CAREERS),
-    *(COVARIATES, ICITE, HIT_GROUPS, KEPT_HITS, TIES, COLLEAGUE_IDS, MEMBERSHIPS),
+    *(COVARIATES, ICITE, HIT_GROUPS, KEPT_HITS, DECISION_ROWS, DECISION_EFFECTS, TIES, COLLEAGUE_IDS, MEMBERSHIPS),
 )

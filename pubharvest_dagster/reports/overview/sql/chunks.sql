@@ -13,19 +13,36 @@ WITH suggested AS (
         {suggestions}
     ) AS report (setnb, name, likeness, hits, would_add)
     GROUP BY setnb
+),
+known AS (
+    SELECT setnb, list(pmid ORDER BY pmid) AS known
+    FROM (
+        {known_papers}
+    ) AS papers (setnb, given, pmid)
+    GROUP BY setnb
 )
 SELECT
     chunk, place, 0,
     json_array(
         'person', place, [item FOR item IN names IF item <> ''], term, translation, harvested_at::DATE, suggestions,
-        [count_low, count_high]
+        [count_low, count_high], person_states.error, warnings, known
     )
 FROM overview_people
 JOIN roster USING (setnb)
 JOIN person_states USING (setnb)
 LEFT JOIN searches ON searches.search_id = roster.search_id
 LEFT JOIN credits USING (setnb)
-LEFT JOIN suggested USING (setnb);
+LEFT JOIN suggested USING (setnb)
+LEFT JOIN known USING (setnb);
+
+INSERT INTO overview_entries
+SELECT
+    chunk, place, pmid,
+    json_array('row', place, pmid, decision, position, note, decided_by, decided_at, file, mark, title)
+FROM decision_rows
+JOIN overview_people USING (setnb)
+LEFT JOIN records USING (pmid)
+WHERE stands;
 
 INSERT INTO overview_entries
 SELECT
@@ -59,4 +76,4 @@ SELECT home, 0, pmid, json_array('record', pmid, year, title, journal, author_co
 FROM dated_records
 JOIN overview_homes USING (pmid);
 
-SELECT chunk, entry FROM overview_entries ORDER BY chunk, place, pmid
+SELECT chunk, entry FROM overview_entries ORDER BY chunk, place, pmid, entry

@@ -9,7 +9,10 @@ SELECT
     setnb,
     count(*) AS coauthor_count,
     min_by(
-        {setnb: coauthor_setnb, papers: papers, years: [first_year, last_year]}, (-papers, coauthor_setnb), $shown
+        {setnb: coauthor_setnb, name: name, papers: papers, years: [first_year, last_year]},
+        (-papers, coauthor_setnb),
+        $shown
     ) AS closest
 FROM pairs
+JOIN (SELECT setnb AS coauthor_setnb, name FROM overview_people) USING (coauthor_setnb)
 GROUP BY setnb

@@ -15,18 +15,17 @@ credited AS (
     GROUP BY setnb
 )
 SELECT
-    roster.roster_row AS place,
+    place,
     setnb,
-    coalesce(nullif(trim(concat_ws(' ', first_name, middle_name, last_name)), ''), names[1]) AS name,
+    name,
     state,
     if(harvested_at IS NULL, NULL, coalesce(credited.papers, 0)) AS papers,
     if(harvested_at IS NULL, NULL, coalesce(hits, 0) + coalesce(unlisted, 0) - coalesce(credited.papers, 0)) AS uncounted,
     if(harvested_at IS NULL, NULL, coalesce(tallies.flagged, 0)) AS flagged,
     if(harvested_at IS NULL, NULL, coalesce(credited.positions, [0, 0, 0, 0, 0])) AS positions,
     years,
-    (sum(coalesce(hits, 0) + 1) OVER (ORDER BY roster.roster_row))::BIGINT // $hits_per_chunk AS chunk
-FROM roster
-JOIN person_states USING (setnb)
+    (sum(coalesce(hits, 0) + 1) OVER (ORDER BY place))::BIGINT // $hits_per_chunk AS chunk
+FROM overview_states
 LEFT JOIN credits USING (setnb)
 LEFT JOIN tallies USING (setnb)
 LEFT JOIN credited USING (setnb)

@@ -1,6 +1,58 @@
-// Unpacking the blocks that data.py writes.
+// Where the data comes from, and where decisions go. As a file, the page has the blocks of data.py and keeps a draft.
+// Served by `pubharvest review`, it asks the server. Both sources have the same methods.
 
+const SERVER_KEY = document.body.dataset.key;
+const isServed = Boolean(SERVER_KEY);
 const pageIsRead = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
+
+function fileSource() {
+  const study = unpack("summary").then(indexed);
+  const draftIsRead = study.then(draft.open);
+  return {
+    study: () => study,
+    async queue(start) {
+      await draftIsRead;
+      const queue = draft.overQueue((await study).queue);
+      return { ...queue, people: queue.people.slice(start, start + PAGE_SIZE) };
+    },
+    async person(setnb) {
+      const [{ people, bySetnb }] = await Promise.all([study, draftIsRead, pageIsRead]);
+      const person = bySetnb.get(setnb);
+      if (!person) return null;
+      const found = await details(person, (number) => unpack(`chunk-${number}`));
+      const neighbours = [-1, 1].map((by) => people[people.indexOf(person) + by]?.setnb);
+      return { ...found, neighbours, rows: draft.over(person, found.rows) };
+    },
+    async save(person, rows) {
+      draft.add(person, rows);
+      return this.person(person.setnb);
+    },
+  };
+}
+
+function servedSource() {
+  async function ask(path, body) {
+    const options = body ? { method: "POST", body: JSON.stringify(body) } : {};
+    const headers = { "Content-Type": "application/json", "X-Study": SERVER_KEY };
+    const response = await fetch(`/api/${path}`, { ...options, headers }).catch(() => {
+      const advice = body ? "Start it again, reload this page, and see whether your last decision is there." : "Start it again.";
+      throw new Error(`\`pubharvest review\` does not answer. ${advice}`);
+    });
+    if (!response.ok) throw new Error(await response.text());
+    return response.json();
+  }
+  const personOf = async (reply) =>
+    reply && { ...(await details(reply.person, () => reply.chunk)), neighbours: reply.neighbours };
+  return {
+    study: async () => indexed(await ask("summary")),
+    queue: (start) => ask(`queue?start=${start}&size=${PAGE_SIZE}`),
+    person: async (setnb) => personOf(await ask(`person?${new URLSearchParams({ setnb })}`)),
+    async save({ setnb }, rows) {
+      const { before, after, notice } = await ask("decisions", { setnb, rows });
+      return { ...(await personOf(after)), before, notice };
+    },
+  };
+}
 
 async function unpack(name) {
   const block = document.getElementById(name);
@@ -11,50 +63,44 @@ async function unpack(name) {
   return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
-async function loadStudy() {
-  const study = await unpack("summary");
+function indexed(study) {
   study.bySetnb = new Map(study.people.map((person) => [person.setnb, person]));
   for (const person of study.people) person.findings = [];
-  for (const finding of study.findings.filter(({ aboutPeople }) => aboutPeople)) {
+  for (const finding of (study.findings ?? []).filter(({ aboutPeople }) => aboutPeople)) {
     for (const [setnb, detail] of finding.offenders) study.bySetnb.get(setnb)?.findings.push({ ...finding, detail });
   }
   return study;
 }
 
-/** A person's search and hits, the newest first. The entries are those of chunks.sql. */
-async function loadDetails(person) {
-  await pageIsRead;
-  const chunk = await unpack(`chunk-${person.chunk}`);
-  const own = (wanted) => chunk.filter(([kind, place]) => kind === wanted && place === person.place);
-  const [[, , names, term, translation, searched, suggestions, range]] = own("person");
-  const [coauthors] = own("coauthors").map(([, , count, closest]) => ({ count, closest }));
+const newestFirst = (a, b) => (b.year ?? 0) - (a.year ?? 0) || b.pmid - a.pmid;
 
-  const hits = new Map();
-  for (const entry of own("hit")) {
-    const [, , pmid, home, verdict, position, positionType, author, bin, type, decided, flagged, remarks, ...rest] = entry;
-    const [wouldCount, similarPosition, probability, group, question] = rest;
-    hits.set(pmid, {
-      ...{ pmid, home, verdict, position, positionType, author, bin, type, decided, flagged, remarks },
-      ...{ wouldCount, similarPosition, probability, group, question },
-    });
-  }
-  for (const home of new Set([...hits.values()].map((hit) => hit.home))) {
-    for (const entry of home === person.chunk ? chunk : await unpack(`chunk-${home}`)) {
-      if (entry[0] !== "record" || !hits.has(entry[1])) continue;
+/** A person's search, hits, groups, and the `rows` of decisions that stand. The entries are those of chunks.sql. */
+async function details(person, loadChunk) {
+  const chunk = await loadChunk(person.chunk);
+  const own = (wanted, ...fields) =>
+    chunk
+      .filter(([kind, place]) => kind === wanted && place === person.place)
+      .map((entry) => Object.fromEntries(fields.map((field, index) => [field, entry[index + 2]])));
+  const [search] = own("person", "names", "term", "translation", "searched", "suggestions", "range", "error", "warnings", "known");
+  for (const list of ["suggestions", "warnings", "known"]) search[list] ??= [];
+  const hits = own(
+    ...["hit", "pmid", "home", "verdict", "position", "positionType", "author", "bin", "type", "decided", "flagged"],
+    ...["remarks", "wouldCount", "similarPosition", "probability", "group", "question"],
+  );
+  const byPmid = new Map(hits.map((hit) => [hit.pmid, hit]));
+  for (const home of new Set(hits.map((hit) => hit.home))) {
+    for (const entry of home === person.chunk ? chunk : await loadChunk(home)) {
+      if (entry[0] !== "record" || !byPmid.has(entry[1])) continue;
       const [, pmid, year, title, journal, authorCount, languages] = entry;
-      Object.assign(hits.get(pmid), { year, title, journal, authorCount, languages });
+      Object.assign(byPmid.get(pmid), { year, title, journal, authorCount, languages });
     }
   }
-  const newestFirst = (a, b) => (b.year ?? 0) - (a.year ?? 0) || b.pmid - a.pmid;
-  const sorted = [...hits.values()].sort(newestFirst);
-
-  const groups = new Map();
-  for (const [, , id, probability, years, forenames, affiliations, others, subjects, journals] of own("group")) {
-    groups.set(id, { id, probability, years, forenames, affiliations, coauthors: others, subjects, journals, hits: [] });
-  }
-  for (const hit of sorted) groups.get(hit.group)?.hits.push(hit);
   return {
-    ...{ names, term, translation, searched, range, coauthors, suggestions: suggestions ?? [], hits: sorted },
-    groups: [...groups.values()].filter((group) => group.hits.length),
+    ...search,
+    person,
+    hits: hits.sort(newestFirst),
+    groups: own("group", "id", "probability", "years", "forenames", "affiliations", "coauthors", "subjects", "journals"),
+    rows: own("row", "pmid", "decision", "position", "note", "by", "at", "file", "mark", "title"),
+    coauthors: own("coauthors", "count", "closest")[0],
   };
 }

@@ -1,5 +1,3 @@
-"use strict";
-
 // Small pieces that every view is built from.
 
 /** `el("p.note", {title: "x"}, ...children)`. A string child is always text, never markup; false and null are left out. */
@@ -35,23 +33,28 @@ function figures(pairs) {
   return el("dl.figures", pairs.map(([label, value]) => el("div", el("dt", label), el("dd", value))));
 }
 
-/** A list of the first items, with a button that adds more. */
-function growingList(selector, items, render, first) {
+const button = (selector, onclick, ...content) => el(`button${selector}`, { type: "button", onclick }, content);
+const pubmedLink = (pmid, title) =>
+  el("a", { href: `https://pubmed.ncbi.nlm.nih.gov/${pmid}/`, target: "_blank", rel: "noreferrer" }, title || `PMID ${pmid}`);
+
+/** A list of the first items, with a button that adds more. `memory` keeps their number for when it is drawn again. */
+function growingList(selector, items, render, first, memory = {}) {
   const step = 500;
-  const list = el(selector, items.slice(0, first).map(render));
-  const button = el("button.more", { type: "button", onclick: grow });
+  const list = el(selector, items.slice(0, memory.shown ?? first).map(render));
+  const more = button(".more", grow);
   function label() {
     const left = items.length - list.childElementCount;
-    button.hidden = !left;
-    button.textContent = left > step ? `Show ${step} more of ${number(left)}` : `Show ${left} more`;
+    more.hidden = !left;
+    more.textContent = left > step ? `Show ${step} more of ${number(left)}` : `Show ${left} more`;
   }
   function grow() {
     const added = items.slice(list.childElementCount, list.childElementCount + step).map(render);
     list.append(...added);
+    memory.shown = list.childElementCount;
     added[0].tabIndex = -1;
     added[0].focus({ preventScroll: true });
     label();
   }
   label();
-  return [list, button];
+  return [list, more];
 }

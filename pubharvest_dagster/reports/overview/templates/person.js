@@ -1,51 +1,80 @@
-// One person: the plot, the papers, and why the other hits do not count.
+// One person's page. It is drawn again after each decision, and nothing on it moves from under the reader's hand.
 
-const isCounted = (hit) => hit.verdict === "counted";
-const HIT_LISTS = [
-  { key: "counted", label: "Counted", has: isCounted, none: "No paper counts." },
-  { key: "flagged", label: "Flagged", has: (hit) => hit.flagged, none: "No paper is flagged." },
-  { key: "uncounted", label: "Not counted", has: (hit) => !isCounted(hit), none: "No hit was left out." },
-];
+/** The person who is shown: what `source.person` gave, and how the reader has arranged it. Null in the other views. */
+let visit = null;
 
-async function personPage(study, view, rosterAddress) {
-  const person = study.bySetnb.get(view.get("person"));
-  const back = el("a", { href: rosterAddress }, "← Roster");
-  if (!person) return [el("nav.bar", back), el("h1", { tabindex: -1 }, `${view.get("person")} is not on the roster`)];
+async function personPage(view, rosterAddress) {
+  const details = await source.person(view.get("person"));
+  if (!details) return [el("h1", { tabindex: -1 }, `${view.get("person")} is not on the roster`)];
+  const list = { key: view.get("show"), year: Number(view.get("year")), pmids: new Set() };
+  return () => {
+    visit = { rosterAddress, list, seen: new Map(), shownGroups: [], groupList: {} };
+    take(details);
+    return personContent();
+  };
+}
 
-  const [details] = await Promise.all([loadDetails(person), loadDecisions()]);
-  const index = study.people.indexOf(person);
-  const neighbour = (by, label) => study.people[index + by] && personLink(study.people[index + by], label);
-  const lists = hitLists(study, person, details.hits, view.get("show"));
-  const opener = (key, count) =>
-    count ? el("button", { type: "button", title: "List them", onclick: () => lists.open(key) }, number(count)) : "0";
+/** `seen` also keeps the hits that a decision has made so unlikely that they are no longer listed. */
+function take(details) {
+  if (!details.hits.length) {
+    visit.shownGroups = [];
+    visit.list.pmids.clear();
+  }
+  for (const [pmid, hit] of visit.seen) {
+    const dropped = { verdict: "namesake", probability: 0, flagged: false, decided: false, remarks: [] };
+    visit.seen.set(pmid, { ...hit, ...dropped, wouldCount: isAcceptable(hit) });
+  }
+  for (const hit of details.hits) visit.seen.set(hit.pmid, hit);
+  Object.assign(visit, details);
+  addGroups(visit);
+}
+
+/** Keeps the focus, and keeps what has it at the same height in the window. */
+function redraw() {
+  const find = (key) => [...main.querySelectorAll("[data-key]")].find((element) => element.dataset.key === key);
+  const [focused, item] = ["main [data-key]", ".item"].map((selector) => document.activeElement.closest(selector));
+  const top = (item ?? focused)?.getBoundingClientRect().top;
+  main.replaceChildren(el("div", personContent()));
+  const [focusedNow, itemNow] = [focused, item].map((element) => element && find(element.dataset.key));
+  (focusedNow ?? itemNow)?.focus({ preventScroll: true });
+  if (itemNow ?? focusedNow) scrollBy(0, (itemNow ?? focusedNow).getBoundingClientRect().top - top);
+}
+
+const rangeText = ([low, high]) => low < high && `${number(low)} to ${number(high)}`;
+
+function personContent() {
+  const { person, hits, range, neighbours, coauthors, shownGroups } = visit;
+  const [previous, next] = ["Previous person", "Next person"].map(
+    (label, index) => neighbours[index] && personLink({ setnb: neighbours[index] }, label),
+  );
+  const opener = (key, count) => (count ? button("", () => goToList(key), number(count)) : "0");
   return [
-    el("nav.bar", back, el("div.pager", neighbour(-1, "Previous person"), neighbour(1, "Next person"))),
-    el("h1", { tabindex: -1 }, person.name),
-    el("p.muted", person.setnb, person.years && ` · papers of ${yearSpan(person.years)}`, " ", stateBadge(person)),
+    el("nav.bar", el("a", { href: visit.rosterAddress }, "← Roster"), el("div.pager", previous, next)),
+    el("h1", { tabindex: -1, "data-key": "name" }, person.name),
+    el("p.muted", person.setnb, person.years && ` · papers of ${yearSpan(person.years)}`, " ", stateBadge(person), doneBadge()),
     isHarvested(person) &&
       figures([
         ["hits", number(person.papers + person.uncounted)],
-        ["papers counted", opener("counted", person.papers)],
+        [rangeText(range) ? `papers counted, likely ${rangeText(range)}` : "papers counted", opener("counted", person.papers)],
         ["of them flagged", opener("flagged", person.flagged)],
         ["hits not counted", opener("uncounted", person.uncounted)],
       ]),
-    personAttention(person, details),
-    person.papers > 0 && plot(person, details.hits.filter(isCounted)),
-    details.groups.length > 0 && hitGroups(study, person, details),
-    details.coauthors && closestCoauthors(study, details.coauthors),
-    searchFacts(details),
-    details.hits.length > 0 && lists.section,
+    personAttention(visit),
+    otherDecisions(),
+    person.papers > 0 && plot(person, hits.filter(isCounted), (year) => goToList("counted", year)),
+    shownGroups.length > 0 && hitGroups(visit),
+    coauthors && closestCoauthors(coauthors),
+    searchFacts(visit),
+    hits.length > 0 && hitLists(visit),
   ];
 }
 
-function personAttention(person, { suggestions }) {
+function personAttention({ person, suggestions, error, warnings }) {
+  const item = (heading, detail, isError) =>
+    el(isError ? "div.finding.error" : "div.finding", el("h3", heading), detail && el("p.muted", prose(capitalized(detail))));
+  // Some problems are worded to run on into a list of people.
   const findingItem = ({ problem, isError, detail }) =>
-    el(
-      isError ? "div.finding.error" : "div.finding",
-      // Some problems are worded to run on into a list of people.
-      el("h3", isError && "Error: ", prose(problem), / (of|for)$/.test(problem) && " this person"),
-      detail && el("p.muted", capitalized(detail)),
-    );
+    item([isError && "Error: ", prose(problem), / (of|for)$/.test(problem) && " this person"], detail, isError);
   const suggestionItem = ([name, likeness, hits, wouldAdd]) =>
     el(
       "li",
@@ -53,22 +82,31 @@ function personAttention(person, { suggestions }) {
       ` would add ${counted(wouldAdd, "paper")} `,
       el("span.muted", `${likeness}; on ${counted(hits, "hit")}`),
     );
-  // The suggested names say what that audit says, and more.
-  const items = person.findings.filter(({ name }) => name !== "no_likely_variants").map(findingItem);
-  if (suggestions.length) {
-    const advice = "If a name is this person’s, add it to their row of the people file, and run `pubharvest report`.";
-    items.push(
+  const stateItems = {
+    choice: () =>
+      item(
+        "Which of these careers is this person’s?",
+        "The name alone does not say. Accept their group of papers below. Until then there are no counts for this person.",
+      ),
+    dispute: () => item("Decisions disagree", "Accept or reject each paper below. Until then there are no counts for this person."),
+    pending: () => item(prose("There are no counts for this person until `pubharvest harvest` has run.")),
+    failed: () => item("There are no counts for this person until this is mended", error),
+    stale: () => item("These counts are from an earlier search, since the last one failed", error),
+  };
+  // What these audits say is shown in its own place.
+  const shownElsewhere = [UNHARVESTED, "searches_ran_as_written", "evidence_is_clear", "no_likely_variants"];
+  const items = [
+    stateItems[person.state]?.(),
+    warnings.length > 0 && item("The search had a warning", warnings.join(" ")),
+    ...(person.findings ?? []).filter(({ name }) => !shownElsewhere.includes(name)).map(findingItem),
+    suggestions.length > 0 &&
       el(
         "div.finding.suggestions",
         el("h3", "Suggested names"),
         growingList("ul", suggestions, suggestionItem, 6),
-        el("p.muted", prose(advice)),
+        el("p.muted", prose("If a name is this person’s, add it to their row of the people file, and run `pubharvest report`.")),
       ),
-    );
-  }
-  if (!isHarvested(person)) {
-    items.push(el("p", prose("There are no counts for this person until `pubharvest harvest` succeeds.")));
-  }
+  ].filter(Boolean);
   return items.length > 0 && el("section.card.attention", el("h2", "Needs attention"), items);
 }
 
@@ -80,72 +118,4 @@ function searchFacts({ names, term, translation, searched }) {
     ["Searched on", searched],
   ];
   return el("dl.card.facts", facts.map(([label, value]) => value && [el("dt", label), el("dd", value)]));
-}
-
-/** The section, and a function that goes to one of its lists. */
-function hitLists(study, person, hits, wanted) {
-  const panel = el("div");
-  const lists = HIT_LISTS.map((list) => ({ ...list, hits: hits.filter(list.has) }));
-  const buttons = lists.map((list) => {
-    const onclick = () => {
-      draw(list);
-      replaceAddress({ person: person.setnb, show: list.key });
-    };
-    return el("button", { type: "button", onclick }, `${list.label} `, el("b", number(list.hits.length)));
-  });
-  function draw(list) {
-    buttons.forEach((button, index) => button.setAttribute("aria-pressed", lists[index] === list));
-    const unlisted = list.key === "uncounted" && isHarvested(person) ? person.uncounted - list.hits.length : 0;
-    const note = unlisted
-      ? `Not listed: ${counted(unlisted, "hit")} by namesakes, under 1% likely. To add any paper, give it a row in decisions.csv.`
-      : list.hits.length
-        ? "To add a paper that is no hit, give it a row in decisions.csv."
-        : list.none;
-    panel.replaceChildren(...growingList("ol.hits", list.hits, (hit) => hitItem(study, person, hit), 200), el("p.muted.key", note));
-  }
-  draw(lists.find(({ key }) => key === wanted) ?? lists.find((list) => list.hits.length) ?? lists[0]);
-  const section = el("section.card", el("div.bar", el("h2", "Hits, newest first"), el("div.choices", buttons)), panel);
-  function open(wantedKey) {
-    const button = buttons[lists.findIndex(({ key }) => key === wantedKey)];
-    button.click();
-    button.focus({ preventScroll: true });
-    section.scrollIntoView();
-  }
-  return { section, open };
-}
-
-function hitItem(study, person, hit) {
-  const link = { href: `https://pubmed.ncbi.nlm.nih.gov/${hit.pmid}/`, target: "_blank", rel: "noreferrer" };
-  const source = [hit.journal, `PMID ${hit.pmid}`, hit.type && `${hit.type} (bin\u00a0${hit.bin})`];
-  const [label, words] = remark(study, hit);
-  return el(
-    "li",
-    el("span.muted.when", String(hit.year ?? "–")),
-    el(
-      "div",
-      el("a", link, hit.title || `PMID ${hit.pmid}`),
-      el("p.muted", source.filter(Boolean).join(" · ")),
-      label && el("p", el(hit.flagged ? "span.badge.flag" : "span.badge", label), " ", words.join("; ")),
-    ),
-    el("div.place", hit.positionType && place(hit), decisionButtons(person.setnb, [hit], `PMID ${hit.pmid}`)),
-  );
-}
-
-/** A label, and the words that go with it. */
-function remark(study, { verdict, flagged, decided, remarks, author, position, languages, probability }) {
-  if (verdict === "counted") {
-    return [[flagged && "Flagged", decided && "Included by decision"].filter(Boolean).join(" · "), remarks];
-  }
-  const label = capitalized(study.verdicts[verdict]);
-  if (verdict === "namesake") return [label, [`probability ${probability} of being this person’s`, ...remarks]];
-  if (verdict === "language") return [label, languages];
-  if (verdict === "bin_0") return [label, ["publications of this type do not count"]];
-  if (verdict === "unlisted_type") return [label, ["the table of publication types lists none of this record’s"]];
-  return [label, author && !position ? [`the author ${author} is similar`, ...remarks] : remarks];
-}
-
-function place(hit) {
-  const position = POSITIONS[positionIndex(hit)];
-  const where = hit.position > 0 ? `${hit.author}, ${hit.position} of ${number(hit.authorCount)}` : "not in the author list";
-  return [el("span", swatch(position), position.label), " ", el("span.muted", where)];
 }

@@ -25,7 +25,8 @@ function roundStep(span, most) {
   }
 }
 
-function plot(person, papers) {
+/** `showYear` lists a year's papers. */
+function plot(person, papers, showYear) {
   const [first, last] = person.years;
   const years = Array.from({ length: last - first + 1 }, (_, index) => [first + index, POSITIONS.map(() => 0)]);
   for (const paper of papers) years[paper.year - first][1][positionIndex(paper)]++;
@@ -41,6 +42,7 @@ function plot(person, papers) {
   const bars = years.map(([year, counts]) =>
     el(
       "div.year",
+      { onclick: () => sum(counts) && showYear(year) },
       stack(counts, { height: height(sum(counts)) }, year),
       year % labelEvery === 0 && el("span.tick", String(year)),
     ),
@@ -50,14 +52,19 @@ function plot(person, papers) {
     el("h2", "Papers by year and position"),
     legend(person.positions),
     el("div.plot", { "aria-hidden": true }, rules, bars),
-    el("details", el("summary", "As a table"), el("div.scrolls", yearTable(years))),
+    el("p.muted.key", "Click a year for its papers."),
+    el("details", el("summary", "As a table"), el("div.scrolls", yearTable(years, showYear))),
   );
 }
 
-function yearTable(years) {
+function yearTable(years, showYear) {
   const headings = ["Papers", ...POSITIONS.map(({ label }) => label)];
   const row = ([year, counts]) =>
-    el("tr", el("th", { scope: "row" }, String(year)), [sum(counts), ...counts].map((n) => el("td.number", number(n))));
+    el(
+      "tr",
+      el("th", { scope: "row" }, sum(counts) ? button(".more", () => showYear(year), String(year)) : String(year)),
+      [sum(counts), ...counts].map((n) => el("td.number", number(n))),
+    );
   return el(
     "table.years",
     el("thead", el("tr", el("th", "Year"), headings.map((text) => el("th.number", text)))),

@@ -1,7 +1,14 @@
 // The front page: what needs attention, then the roster.
 
 const PAGE_SIZE = 50;
-const STATE_LABELS = { pending: "Not harvested yet", failed: "Not harvested: failed", stale: "Out of date" };
+const UNHARVESTED = "everyone_is_harvested";
+const STATE_LABELS = {
+  pending: "Not harvested yet",
+  failed: "Not harvested: failed",
+  stale: "Out of date",
+  choice: "Needs a choice",
+  dispute: "Decisions disagree",
+};
 // `optional` columns give way on a phone.
 const COLUMNS = [
   { key: "setnb", label: "Id", style: ".optional", isText: true, value: (person) => person.setnb },
@@ -19,7 +26,8 @@ const isHarvested = (person) => person.papers !== null;
 const stateBadge = (person) => STATE_LABELS[person.state] && el(`span.badge.${person.state}`, STATE_LABELS[person.state]);
 const folded = (text) => text.normalize("NFKD").replace(/[\p{M}'’]/gu, "").toLowerCase();
 
-function frontPage(study, view) {
+async function frontPage(view) {
+  const [study, queue] = await Promise.all([source.study(), source.queue(0)]);
   const harvested = study.people.filter(isHarvested);
   const waiting = study.people.length - harvested.length;
   const total = (value) => (harvested.length ? number(value) : "–");
@@ -38,18 +46,27 @@ function frontPage(study, view) {
       ["flagged", total(sum(harvested.map((person) => person.flagged)))],
       ["hits not counted", total(sum(harvested.map((person) => person.uncounted)))],
     ]),
-    attention(study),
+    queue.total > 0 && queueCard(queue),
+    study.findings && attention(study),
     roster(study, view),
   ];
 }
 
 function attention(study) {
-  if (!study.findings.length) return el("p.card.clear", "✓ The checks found nothing that needs attention.");
+  const behind = study.isBehind && el("p.muted", "The reports are catching up with your decisions. Until they have, these checks may be out of date.");
+  // The queue has these people, and says what to do.
+  const isQueued = (setnb) => ["choice", "dispute"].includes(study.bySetnb.get(setnb)?.state);
+  const withoutQueued = (finding) =>
+    finding.name === UNHARVESTED ? { ...finding, offenders: finding.offenders.filter(([setnb]) => !isQueued(setnb)) } : finding;
+  const findings = study.findings.map(withoutQueued).filter(({ offenders }) => offenders.length);
+  if (!findings.length && !behind) {
+    return !study.findings.length && el("p.card.clear", "✓ The checks found nothing that needs attention.");
+  }
   const findingItem = ({ problem, isError, aboutPeople, offenders }) => {
     const offenderItem = ([subject, detail]) => {
       const person = aboutPeople && study.bySetnb.get(subject);
-      const who = person ? personLink(person, `${person.name} (${subject})`) : subject;
-      return el("li", who, detail && [" ", el("span.muted", detail)]);
+      const who = person ? personLink(person, `${person.name} (${subject})`) : prose(subject);
+      return el("li", who, detail && [" ", el("span.muted", prose(detail))]);
     };
     return el(
       isError ? "div.finding.error" : "div.finding",
@@ -57,7 +74,7 @@ function attention(study) {
       growingList("ul", offenders, offenderItem, 3),
     );
   };
-  return el("section.card.attention", el("h2", "Needs attention"), study.findings.map(findingItem));
+  return el("section.card.attention", el("h2", "Needs attention"), behind, findings.map(findingItem));
 }
 
 /** `sort` is a column's key, after `-` for descending. Whoever has no value comes last either way. */

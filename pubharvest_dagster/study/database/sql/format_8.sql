@@ -5,6 +5,11 @@ ALTER TABLE searches DROP narrowed_for;
 ALTER TABLE searches ADD ruled_out BIGINT[];
 ALTER TABLE credits ADD unlisted BIGINT;
 CREATE TABLE memberships (setnb VARCHAR, group_name VARCHAR, member_from DATE, member_until DATE);
+CREATE TABLE decision_rows (
+    setnb VARCHAR, pmid BIGINT, decision VARCHAR, position BIGINT, note VARCHAR, decided_by VARCHAR, decided_at VARCHAR,
+    file VARCHAR, mark VARCHAR, replaces VARCHAR[], stands BOOLEAN, dispute VARCHAR
+);
+CREATE TABLE decision_effects (setnb VARCHAR, decided BIGINT[], counted_before BIGINT[], counted_after BIGINT[]);
 
 -- The probabilities that the study has are kept in place of the model that gave them. Those of decided papers are not
 -- the model's, and someone who was asked to choose a career has none to keep.

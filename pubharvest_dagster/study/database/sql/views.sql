@@ -3,11 +3,14 @@ CREATE OR REPLACE VIEW person_states AS
 WITH unfetched AS (
     SELECT setnb, arg_min(error, pmid) AS error FROM decisions JOIN unfetched_records USING (pmid) WHERE include GROUP BY setnb
 ),
+disputed AS (
+    SELECT setnb, arg_min(dispute, pmid) AS error FROM decision_rows WHERE dispute IS NOT NULL GROUP BY setnb
+),
 outcomes AS (
     SELECT
         setnb,
         credits.basis IS NOT NULL AND (credits.error IS NULL OR kept_from IS NOT NULL) AS is_credited,
-        coalesce(searches.error, unfetched.error, credits.error) AS error,
+        coalesce(searches.error, unfetched.error, disputed.error, credits.error) AS error,
         if(searches.error IS NULL, unfetched.error IS NOT NULL, searches.error_is_transient) AS error_is_transient,
         coalesce(kept_from, searched_at) AS result_at,
         search_id,
@@ -16,6 +19,7 @@ outcomes AS (
     LEFT JOIN searches USING (search_id)
     LEFT JOIN credits USING (setnb)
     LEFT JOIN unfetched USING (setnb)
+    LEFT JOIN disputed USING (setnb)
 )
 SELECT
     setnb,
@@ -129,7 +133,8 @@ SELECT verdicts.* REPLACE (
         remarks,
         list_append(
             remarks,
-            'the same author is also credited to ' || array_to_string([id FOR id IN claimants[:4] IF id <> setnb], ', ')
+            'the same author is also credited to '
+                || if(len(claimants) > 1, array_to_string([id FOR id IN claimants[:4] IF id <> setnb], ', '), 'someone else')
         )
     ) AS remarks
 )
