@@ -17,6 +17,7 @@ NAMES = (
     "attribution",
     "plain_names",
     "robustness",
+    "colleagues",
     "journal_weights",
     "archive_add",
     "workbooks",

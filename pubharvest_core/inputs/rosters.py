@@ -18,6 +18,10 @@ from pubharvest_core.names.surnames import surname_words
 
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+)(?:[.,]0+)?")
 _MOST_SEMICOLONS_IN_AN_ID = 3
+_STRANGER = (
+    "an id stands in another file with another surname, and both rows are taken as that file's person. "
+    "If they are two, give each their own id"
+)
 
 
 class WornIds:
@@ -45,10 +49,10 @@ def read_rosters(
     ]
     if len(rosters) == 1 and COLLEAGUE_OF not in rosters[0].table.indexes:
         return rosters[0], Ties()
-    people, rows = _joined(rosters)
+    people, rows, colleagues = _joined(rosters)
     if len(people) > MAX_PEOPLE:
         raise InputError(f"The people files have more than {MAX_PEOPLE:,} people. Split them among studies.")
-    ties = _ties(rows, people)
+    ties = _ties(rows, people, colleagues)
     whole = rosters[0]._replace(
         file=", ".join(roster.file for roster in rosters),
         people=tuple(people[setnb] for setnb in dict.fromkeys(setnb for setnb, _ in rows)),
@@ -75,38 +79,43 @@ def _stars_text(row: Row) -> str:
     return "" if is_no_value(text) else text
 
 
-def _joined(rosters: Sequence[Roster]) -> tuple[dict[str, Person], list[tuple[str, Row]]]:
-    """To be listed as a colleague changes nobody's counts: such rows add no name or evidence to another file's."""
+def _joined(rosters: Sequence[Roster]) -> tuple[dict[str, Person], list[tuple[str, Row]], set[str]]:
+    """Also returns those who are first met as colleagues.
+
+    To be listed as a colleague changes nobody's counts: such a row adds no name or evidence to a person whom an earlier
+    file has, or whom any file gives a query.
+    """
+    in_own_right = [{setnb for setnb, row in roster.rows if not _stars_text(row)} for roster in rosters]
+    principals = {
+        person.setnb: person
+        for roster, own in zip(rosters, in_own_right, strict=True)
+        for person in roster.people
+        if person.setnb in own
+    }
+    ids, colleagues, rows = WornIds(principals), set(), []
     people: dict[str, Person] = {}
     places: dict[str, str] = {}
-    as_colleagues = []
-    for roster in rosters:
-        first_rows = dict(reversed(roster.rows))
-        in_own_right = {setnb for setnb, row in roster.rows if not _stars_text(row)}
+    for roster, own in zip(rosters, in_own_right, strict=True):
+        first_rows, mended = dict(reversed(roster.rows)), {}
         for person in roster.people:
             setnb, row = person.setnb, first_rows[person.setnb]
-            if setnb not in in_own_right:
-                as_colleagues.append((roster.file, person, row))
-            elif setnb in people:
+            if setnb not in own:
+                meant = [other for other in ids.meant_by(setnb) if _may_be_one(principals[other], person)] or [setnb]
+                if len(meant) > 1:
+                    row.error(f"setnb {setnb} could be {' or '.join(meant)}. Write it in full")
+                setnb = mended[person.setnb] = meant[0]
+                principal = principals.get(setnb)
+                if other := people.get(setnb) or (principal if principal and principal.query else None):
+                    if not _may_be_one(other, person):
+                        row.warn(_STRANGER, setnb)
+                    continue
+                colleagues.add(setnb)
+            if setnb in people:
                 people[setnb] = merged(people[setnb], person, row, places[setnb], roster.id_heading)
             else:
-                people[setnb], places[setnb] = person, f"{roster.file}, {row.place}"
-
-    ids, mended = WornIds(people), {}
-    for file, person, row in as_colleagues:
-        meant = [setnb for setnb in ids.meant_by(person.setnb) if _may_be_one(people[setnb], person)]
-        if len(meant) > 1:
-            row.error(f"setnb {person.setnb} could be {' or '.join(meant)}. Write it in full")
-        elif meant:
-            mended[file, person.setnb] = meant[0]
-        elif not _may_be_one(people.setdefault(person.setnb, person), person):
-            row.warn(
-                "an id stands in another file with another surname, and both rows are taken as that file's person. "
-                "If they are two, give each their own id",
-                person.setnb,
-            )
-    rows = [(mended.get((roster.file, setnb), setnb), row) for roster in rosters for setnb, row in roster.rows]
-    return people, rows
+                people[setnb], places[setnb] = person._replace(setnb=setnb), f"{roster.file}, {row.place}"
+        rows += [(mended.get(setnb, setnb), row) for setnb, row in roster.rows]
+    return people, rows, colleagues
 
 
 def _may_be_one(one: Person, other: Person) -> bool:
@@ -120,7 +129,7 @@ def _may_be_one(one: Person, other: Person) -> bool:
     return not (ours and theirs and ours.isdisjoint(theirs))
 
 
-def _ties(rows: Sequence[tuple[str, Row]], setnbs: Collection[str]) -> Ties:
+def _ties(rows: Sequence[tuple[str, Row]], setnbs: Collection[str], colleagues: set[str]) -> Ties:
     ids, pairs, in_own_right = WornIds(setnbs), set(), set()
     for setnb, row in rows:
         if not (text := _stars_text(row)):
@@ -132,7 +141,9 @@ def _ties(rows: Sequence[tuple[str, Row]], setnbs: Collection[str]) -> Ties:
                 pairs.add((setnb, meant[0]))
             else:
                 row.warn(f"{COLLEAGUE_OF} is not the id of another person on the roster, and makes no dyad", given)
-    return Ties(tuple(sorted(pairs)), frozenset(setnbs) - in_own_right)
+    # The stars' own file may come after that of their colleagues.
+    stars = in_own_right.intersection(star for _, star in pairs)
+    return Ties(tuple(sorted(pairs)), frozenset(colleagues - stars))
 
 
 def _stars_in(text: str, ids: WornIds) -> Iterator[tuple[str, list[str]]]:

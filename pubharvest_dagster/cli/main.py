@@ -11,6 +11,7 @@ import click
 
 from pubharvest_core.errors import PubharvestError
 from pubharvest_dagster.cli.bibliography import bibliography
+from pubharvest_dagster.cli.colleagues import colleagues
 from pubharvest_dagster.cli.doctor import doctor
 from pubharvest_dagster.cli.freeze import freeze, verify
 from pubharvest_dagster.cli.harvest import harvest, report, ui
@@ -74,7 +75,7 @@ for command in (
     pmc,
 ):
     cli.add_command(command)
-for command in (freeze, verify):
+for command in (colleagues, freeze, verify):
     cli.add_command(command)
 
 

@@ -144,6 +144,11 @@ AUDITS = (
     HITS_BRING_CREDIT,
     Audit("searches_find_something", "No hits for", _query("no_hits")),
     Audit("decisions_apply", "Decisions that exclude a record which is no hit", _query("idle_decisions")),
+    Audit(
+        "colleagues_are_distinct",
+        "Rows that seem to be one person, who then counts twice in dyads.csv (give them one row)",
+        _query("colleagues"),
+    ),
     Audit("no_likely_namesakes", "Papers that may be a namesake's (see review.csv)", _query("namesakes")),
     Audit("evidence_is_clear", "The evidence leaves doubt (see review.csv) about hits of", _query("doubt")),
     Audit("no_likely_variants", "Names that may be missing (see suggestions.csv)", _query("variants")),

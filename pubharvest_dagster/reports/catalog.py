@@ -232,6 +232,22 @@ ROBUSTNESS = Table(
     ),
     ("setnb", "year"),
 )
+DYADS = Table(
+    "dyads",
+    "If the roster has `colleague_of`: one row per [colleague](colleagues.md), star and year of the People report.",
+    (
+        _SETNB,
+        Column("star_setnb", str, "The id of the person whose colleague they are."),
+        _YEAR,
+        Column("papers_with", int, "Papers that the star is credited with too, within `max_tie_authors`."),
+        Column("papers_without", int, "The colleague's other papers."),
+        Column("wghtd_papers_with", float, "The sum of the journal weights of the papers with the star."),
+        Column("wghtd_papers_without", float, "The same for the other papers."),
+        Column("first_joint_year", int, "The year of their first paper together, also outside the panel."),
+        Column("last_joint_year", int, "The year of their last."),
+    ),
+    ("setnb", "star_setnb", "year"),
+)
 _CITATION_FIGURES = {"citations": (int, "Citations of papers"), "rcr": (float, "Sum of the RCRs of papers")}
 CITATIONS = Table(
     "citations",
@@ -263,13 +279,14 @@ class Report(NamedTuple):
     widen: Callable[[Connection, Table, str], Table] | None = None  # adds to the built rows columns that the data has
 
 
-def study_reports(settings: Settings) -> tuple[Report, ...]:
+def study_reports(settings: Settings, *, has_ties: bool = False) -> tuple[Report, ...]:
     """In the order in which they are built, so one may read the rows of an earlier one."""
     people = people_table(settings.sections)
     panel_columns = (*people.column_names, *CITATIONS.column_names)
     citations = Report(CITATIONS, ("citations",), fragments={"sums": _citation_sums_sql()}, group="citations")
     ties = {"max_authors": settings.max_tie_authors, "first": int(PositionType.FIRST), "last": int(PositionType.LAST)}
     bounds = {**settings.year_bounds, "doubt": DOUBT, "has_weights": bool(settings.weight_files)}
+    dyads = {"max_authors": settings.max_tie_authors, "has_weights": bool(settings.weight_files)}
     coverage = {"verdicts": ",\n".join(map(_verdict_sql, Verdict)), "columns": ", ".join(COVERAGE.column_names)}
     panel = {**settings.year_bounds, "has_weights": bool(settings.weight_files)}
     groups = Report(GROUPS, ("publications", "journal_weights"), panel)
@@ -286,13 +303,14 @@ def study_reports(settings: Settings) -> tuple[Report, ...]:
         Report(ROSTER, ("publications",), widen=partial(add_covariates, merged_with=panel_columns)),
         Report(ROBUSTNESS, ("publications", "journal_weights"), bounds),
         Report(COAUTHORS, ("publications",), ties),
+        *([Report(DYADS, ("publications", "journal_weights"), dyads)] if has_ties else []),
         *([citations] if settings.citations else []),
     )
 
 
 def all_reports(settings: Settings) -> tuple[Report, ...]:
     """Also those that are switched off."""
-    return study_reports(settings.model_copy(update={"citations": True, "group_by": "any"}))
+    return study_reports(settings.model_copy(update={"citations": True, "group_by": "any"}), has_ties=True)
 
 
 def report_sql(name: str) -> str:

@@ -135,7 +135,8 @@ def _draft(connection: Connection, study: Study, formats: list[str], drafts: Pat
     number_grants(connection)
     find_affiliations(connection)
     find_member_papers(connection)
-    reports = tracked(progress, "Counting", study_reports(study.settings))
+    has_ties = bool(connection.execute("FROM ties LIMIT 1").fetchall())
+    reports = tracked(progress, "Counting", study_reports(study.settings, has_ties=has_ties))
     tables = [build_report(connection, report) for report in reports]
     try:
         _build_roles(connection, study)

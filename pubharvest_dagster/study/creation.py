@@ -30,9 +30,7 @@ def create_study(
     if "?" in str(folder):
         raise InputError(f"DuckDB cannot keep a database under a path with a question mark: {folder}.")
     paths = {
-        setting: [_as_setting(path, folder) for path in given]
-        if isinstance(given, list)
-        else _as_setting(given, folder)
+        setting: [as_setting(path, folder) for path in given] if isinstance(given, list) else as_setting(given, folder)
         for setting, given in files.items()
     }
     study = Study(folder, checked_settings(paths | options, "The options"))
@@ -52,7 +50,7 @@ def create_study(
     return study
 
 
-def _as_setting(path: Path, folder: Path) -> str:
+def as_setting(path: Path, folder: Path) -> str:
     """Relative, unless it was given in full and lies elsewhere: a copied project must not read the original."""
     whole = path.resolve()
     if whole.is_relative_to(folder) or (not path.is_absolute() and whole.drive == folder.drive):

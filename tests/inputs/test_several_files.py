@@ -41,6 +41,13 @@ def test_being_listed_as_a_colleague_changes_nobody(order):
     assert roster.warnings == ()
 
 
+def test_a_later_file_adds_to_a_colleague_and_makes_no_star_of_them():
+    files = "setnb,name\nA,Rhea Moss\n", COLLEAGUES + "A,Rhea,Moss,5,C\nD,Eva,Lind,5,A\nC,Bo,Dahl,5,A\n"
+    people, ties, _ = read(*files, "setnb,name,known_pmids,cohort\nD,Eva Lind,6,1990\n")
+    assert [people[setnb].evidence.known_pmids for setnb in "AD"] == [(), (5, 6)]
+    assert ties.colleagues == read(*reversed(files))[1].colleagues == {"C", "D"}
+
+
 def test_a_colleague_with_the_id_of_a_stranger_is_warned_of():
     _, _, roster = read("setnb,name\nA,Rhea Moss\nB,Ken Ito\n", COLLEAGUES + "A,Eva,Lind,5,B\n")
     assert "another surname" in roster.warnings[0]
