@@ -40,6 +40,8 @@ def study_blocks(
             for audit, offenders in findings
         ],
     }
+    if settings.group_by:
+        from_reports["rosterGroups"] = connection.sql(overview_sql("roster_groups")).to_arrow_table().to_pylist()
     return _blocks(connection, settings, from_reports, progress)
 
 

@@ -31,6 +31,7 @@ _SCRIPTS = (
     "draft.js",
     "plot.js",
     "roster.js",
+    "roster_groups.js",
     "queue.js",
     "coauthors.js",
     "decisions.js",

@@ -9,9 +9,9 @@ function legend(counts) {
   return el("ul.legend", POSITIONS.map(entry));
 }
 
-/** One bar, with a segment for each position. */
-function stack(counts, style, caption) {
-  const parts = POSITIONS.map((position, index) => ({ ...position, count: counts[index] })).filter(({ count }) => count);
+/** One bar, with a segment for each position, or for each of other `kinds`. */
+function stack(counts, style, caption, kinds = POSITIONS) {
+  const parts = kinds.map((kind, index) => ({ ...kind, count: counts[index] })).filter(({ count }) => count);
   const words = `${caption}: ${parts.map(({ label, count }) => `${count} ${label.toLowerCase()}`).join(", ") || "none"}`;
   const segments = parts.map((part) => el(`span.${part.style}`, { style: { flexGrow: part.count } }));
   return el("div.stack", { style, title: words, role: "img", "aria-label": words }, segments);
@@ -25,12 +25,8 @@ function roundStep(span, most) {
   }
 }
 
-/** `showYear` lists a year's papers. */
-function plot(person, papers, showYear) {
-  const [first, last] = person.years;
-  const years = Array.from({ length: last - first + 1 }, (_, index) => [first + index, POSITIONS.map(() => 0)]);
-  for (const paper of papers) years[paper.year - first][1][positionIndex(paper)]++;
-
+/** From `[year, counts]` pairs, with a count for each of the `kinds`. */
+function yearBars(years, kinds, showYear) {
   const highest = Math.max(...years.map(([, counts]) => sum(counts)));
   const step = roundStep(highest, 5);
   const top = Math.ceil(highest / step) * step;
@@ -42,16 +38,25 @@ function plot(person, papers, showYear) {
   const bars = years.map(([year, counts]) =>
     el(
       "div.year",
-      { onclick: () => sum(counts) && showYear(year) },
-      stack(counts, { height: height(sum(counts)) }, year),
+      { onclick: () => sum(counts) && showYear?.(year) },
+      stack(counts, { height: height(sum(counts)) }, year, kinds),
       year % labelEvery === 0 && el("span.tick", String(year)),
     ),
   );
+  return el("div.plot", { "aria-hidden": true }, rules, bars);
+}
+
+/** `showYear` lists a year's papers. */
+function plot(person, papers, showYear) {
+  const [first, last] = person.years;
+  const years = Array.from({ length: last - first + 1 }, (_, index) => [first + index, POSITIONS.map(() => 0)]);
+  for (const paper of papers) years[paper.year - first][1][positionIndex(paper)]++;
+
   return el(
     "section.card",
     el("h2", "Papers by year and position"),
     legend(person.positions),
-    el("div.plot", { "aria-hidden": true }, rules, bars),
+    yearBars(years, POSITIONS, showYear),
     el("p.muted.key", "Click a year for its papers."),
     el("details", el("summary", "As a table"), el("div.scrolls", yearTable(years, showYear))),
   );

@@ -48,6 +48,7 @@ async function frontPage(view) {
     ]),
     queue.total > 0 && queueCard(queue),
     study.findings && attention(study),
+    study.rosterGroups?.length > 0 && rosterGroups(study),
     roster(study, view),
   ];
 }
