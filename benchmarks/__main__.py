@@ -18,6 +18,7 @@ NAMES = (
     "plain_names",
     "robustness",
     "colleagues",
+    "review",
     "journal_weights",
     "archive_add",
     "workbooks",

@@ -9,7 +9,7 @@ from tests.support import IS_FULL_RUN
 
 DESKTOP = {"width": 1440, "height": 900}
 PHONE = {"width": 390, "height": 844}
-_NO_BACKGROUND_REQUESTS = (
+NO_BACKGROUND_REQUESTS = (
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -26,7 +26,7 @@ def browser_page(viewport=DESKTOP):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable, args=_NO_BACKGROUND_REQUESTS)
+        browser = playwright.chromium.launch(executable_path=executable, args=NO_BACKGROUND_REQUESTS)
         try:
             yield browser.new_page(viewport=viewport)
         finally:
