@@ -26,7 +26,7 @@ from pubharvest_dagster.study.folder import Study, open_study
 from tests.support.browser import DESKTOP, NO_BACKGROUND_REQUESTS
 from tests.support.records import article, author, write_articles
 
-_CANDIDATES, _DECISIONS, _REVIEWER = 2_000, 10, "benchmark"
+_CANDIDATES, _MOST_CANDIDATES, _DECISIONS, _REVIEWER = 2_000, 1_500, 10, "benchmark"
 # From a key or a new address to the first frame that shows the result, by the browser's clock.
 _TIMED = """async (act) => {
     const start = performance.now();
@@ -46,9 +46,11 @@ def invented_study(people: int) -> Study:
         return ["".join(chance.choices("bdfklmnprstvaeiou", k=8)).capitalize() for _ in range(count)]
 
     articles, rows = [], ["setnb,first,last,known_pmids"]
+    # Scattered, as a career is over PubMed.
+    pmids = chance.sample(range(1, 40_000_000), _CANDIDATES + people * _MOST_CANDIDATES)
     for number, surname in enumerate(words(people)):
-        rows.append(f"P{number},Yaba,{surname},{len(articles) + 1}")
-        left = min(20 + int(chance.lognormvariate(4.5, 1.2)), 5_000) if number else _CANDIDATES
+        rows.append(f"P{number},Yaba,{surname},{pmids[len(articles)]}")
+        left = min(20 + int(chance.lognormvariate(4.5, 1.2)), _MOST_CANDIDATES) if number else _CANDIDATES
         size = min(left, 40 if number else 200)
         while left:
             colleagues, topics, [place, journal], start = words(12), words(15), words(2), chance.randint(1980, 2010)
@@ -57,7 +59,7 @@ def invented_study(people: int) -> Study:
                 authors = [own, *(f"{name} T" for name in chance.sample(colleagues, chance.randint(0, 5)))]
                 details = {"title": " ".join(chance.sample(topics, 5)), "headings": chance.sample(topics, 3)}
                 year = start + chance.randint(0, 15)
-                articles.append(article(len(articles) + 1, authors, journal=journal, year=year, **details))
+                articles.append(article(pmids[len(articles)], authors, journal=journal, year=year, **details))
             left -= size
             size = min(left, int(chance.paretovariate(0.9)), 150)
     load_mirror([write_articles(WORK / "review.xml", *articles)], folder / "medline", workers=1)

@@ -27,9 +27,11 @@ class Change(NamedTuple):
     def __str__(self) -> str:
         counts = f"{self.setnb}: {self.before:,} to {self.after:,}"
         if self.decided is not None:
-            own = len({*self.came, *self.went}.intersection(self.decided))
+            came, went = (len(set(pmids).difference(self.decided)) for pmids in (self.came, self.went))
+            own = len(self.came) + len(self.went) - came - went
             by = "decision" if len(self.decided) == 1 else "decisions"
-            return f"{counts}; {own:,} by your {by}, {len(self.came) + len(self.went) - own:,} followed"
+            ways = f" ({came:,} in, {went:,} out)" if came and went else ""
+            return f"{counts}; {own:,} by your {by}, {came + went:,} followed{ways}"
         parts = [
             f"{len(pmids):,} {verb} ({some_of(pmids)})"
             for verb, pmids in (("added", self.came), ("removed", self.went))

@@ -6,13 +6,15 @@ WITH reviewed AS (
     GROUP BY setnb
 ),
 -- Flags and near misses are doubts too, and the only ones where a row with a query has no probabilities.
-flagged AS (
-    SELECT setnb, count(*) AS flagged
+tallies AS (
+    SELECT
+        setnb,
+        count(*) FILTER (verdict = 'counted') AS papers,
+        count(*) FILTER (NOT decided AND (
+            list_has_any(flags, ['orcid_conflict', 'forename_conflict', 'likely_namesake', 'contested'])
+            OR (would_count AND similar_author IS NOT NULL)
+        )) AS flagged
     FROM verdicts
-    WHERE NOT decided AND (
-        list_has_any(flags, ['orcid_conflict', 'forename_conflict', 'likely_namesake', 'contested'])
-        OR (would_count AND similar_author IS NOT NULL)
-    )
     GROUP BY setnb
 ),
 people AS (
@@ -23,27 +25,31 @@ people AS (
         state,
         state IN ('choice', 'dispute') OR (state = 'failed' AND is_marked IS NOT NULL) AS is_stopped,
         greatest(doubtful, flagged, 0) AS doubt,
+        -- A large group may be unlikely, and still widen the range by far more than the few slips that each allows for.
+        doubt > 0 OR coalesce(count_high - count_low > greatest(2, papers / 10), false) AS is_doubtful,
+        if(harvested_at IS NULL, NULL, coalesce(papers, 0)) AS papers,
         count_low,
         count_high,
         is_marked,
         decided_at
     FROM overview_states
     LEFT JOIN credits USING (setnb)
-    LEFT JOIN flagged USING (setnb)
+    LEFT JOIN tallies USING (setnb)
     LEFT JOIN reviewed USING (setnb)
 )
 SELECT
     setnb,
     name,
     state,
-    doubt,
+    papers,
+    is_doubtful AS "isDoubtful",
     [count_low, count_high] AS range,
     is_stopped AS "isStopped",
     coalesce(is_marked, false) AS "isMarked",
-    is_stopped OR (doubt > 0 AND NOT "isMarked") AS "isOpen",
+    is_stopped OR (is_doubtful AND NOT "isMarked") AS "isOpen",
     decided_at AS "decidedAt",
     row_number() OVER (
         ORDER BY NOT "isOpen", NOT is_stopped, greatest(count_high - count_low, doubt) DESC, doubt DESC, place
     ) AS turn
 FROM people
-WHERE is_stopped OR doubt > 0 OR is_marked IS NOT NULL
+WHERE is_stopped OR is_doubtful OR is_marked IS NOT NULL

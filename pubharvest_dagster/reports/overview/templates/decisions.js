@@ -78,10 +78,14 @@ function effect(lead, { before, hits, person, notice }, states) {
   const moved = [...now, ...was].filter((pmid) => was.has(pmid) !== now.has(pmid));
   const followed = moved.filter((pmid) => !states.some((state) => state.pmid === pmid));
   const counts = `${number(was.size)} to ${counted(now.size, "paper")}`;
+  const came = followed.filter((pmid) => now.has(pmid)).length;
+  const ways = came > 0 && came < followed.length ? ` (${number(came)} in, ${number(followed.length - came)} out)` : "";
+  // An accepted paper outweighs a career that was only presumed from the name.
+  const isSurprise = came < followed.length && states.every(({ decision }) => decision === "include");
   const words = !isHarvested(person)
     ? "There are no counts for this person yet."
     : moved.length
-      ? [el("b", counts), `: ${number(moved.length - followed.length)} by your decision, ${number(followed.length)} followed.`]
+      ? [el("b", counts), `: ${number(moved.length - followed.length)} by your decision, ${number(followed.length)} followed${ways}.`]
       : "The count is the same.";
   const item = (pmid) => {
     const { year, title } = visit.seen.get(pmid) ?? {};
@@ -89,6 +93,7 @@ function effect(lead, { before, hits, person, notice }, states) {
   };
   return [
     el("p", `${lead} `, words),
+    isHarvested(person) && isSurprise && el("p.error", "Some papers that counted no longer do. If they are this person’s too, accept their group as well."),
     isHarvested(person) && followed.length > 0 && el("details.followed", el("summary", "The papers that followed"), growingList("ul", followed, item, 200)),
     notice && el("p.muted", prose(notice)),
   ];

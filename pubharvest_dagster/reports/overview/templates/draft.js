@@ -55,7 +55,7 @@ const draft = (() => {
       const rows = drafted.get(entry.setnb) ?? [];
       const mark = rows.findLast(({ pmid }) => pmid === null);
       const isMarked = mark ? mark.decision === "done" : entry.isMarked;
-      const isOpen = mark ? !isMarked && (entry.isStopped || entry.doubt > 0) : entry.isOpen;
+      const isOpen = mark ? !isMarked && (entry.isStopped || entry.isDoubtful) : entry.isOpen;
       return { ...entry, isMarked, isOpen, decidedAt: rows.at(-1)?.at ?? entry.decidedAt ?? "" };
     });
     const last = entries.reduce((latest, entry) => (entry.decidedAt > (latest?.decidedAt ?? "") ? entry : latest), null);

@@ -85,10 +85,8 @@ function hitItem(hit, where) {
 }
 
 /** A label, and the words that go with it. */
-function remark({ verdict, flagged, decided, remarks, author, position, languages, probability }) {
-  if (verdict === "counted") {
-    return [[flagged && "Flagged", decided && "Included by decision"].filter(Boolean).join(" · "), remarks];
-  }
+function remark({ verdict, flagged, remarks, author, position, languages, probability }) {
+  if (verdict === "counted") return [flagged && "Flagged", remarks];
   const label = capitalized(VERDICTS[verdict]);
   if (verdict === "namesake") return [label, [likelihood(probability), ...remarks]];
   if (verdict === "language") return [label, languages];

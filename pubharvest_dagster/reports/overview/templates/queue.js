@@ -29,11 +29,11 @@ async function queuePage(view) {
     el(
       "tr",
       el("th", { scope: "row" }, personLink(entry, entry.name), " ", el("span.muted", entry.setnb), " ", status(entry)),
-      el("td.number", entry.isStopped ? "–" : number(entry.doubt)),
+      el("td.number", entry.papers === null ? "–" : number(entry.papers)),
       el("td.number", rangeText(entry.range) || (entry.range[0] === null ? "–" : number(entry.range[0]))),
     );
   const pageLink = (to, label) => el("a", { href: address({ review: to }) }, label);
-  const headings = el("tr", el("th", "Person"), el("th.number", "Hits in doubt"), el("th.number", "Likely count"));
+  const headings = el("tr", el("th", "Person"), el("th.number", "Papers"), el("th.number", "Likely count"));
   return [
     heading,
     el("p.muted", isServed ? "Each decision is saved at once, in the study’s folder decisions." : "Your decisions are kept in this browser, until you save them as a file."),
