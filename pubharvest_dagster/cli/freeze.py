@@ -19,7 +19,7 @@ def freeze(folder: Path) -> None:
     study = current_study()
     with progress_bars() as progress:
         fingerprint = package.freeze(study, folder, progress)
-    click.echo(f"The package is in {folder}. Read its README.md before you pass it on.")
+    click.echo(f"Read {folder / 'README.md'} before you pass the package on.")
     click.echo(f'To check it: pubharvest verify "{folder}"')
     click.echo(f"Fingerprint: {fingerprint}")
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from pubharvest_core.prose import counted, some_of
-from pubharvest_dagster.cli.terminal import SOME_FAILED, current_study, progress_bars
+from pubharvest_dagster.cli.terminal import SOME_FAILED, current_study, progress_bars, refuse_in_package
 from pubharvest_dagster.io.progress import no_progress
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ _pmid_lists = click.option("--pmid-lists", is_flag=True, help="Read the files as
 @click.group()
 def mirror() -> None:
     """Keep and search a local copy of MEDLINE."""
+    refuse_in_package()
 
 
 @mirror.command()

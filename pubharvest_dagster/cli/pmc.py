@@ -9,7 +9,14 @@ from pathlib import Path
 import click
 
 from pubharvest_core.prose import counted
-from pubharvest_dagster.cli.terminal import SOME_FAILED, current_study, print_csv, print_rows, progress_bars
+from pubharvest_dagster.cli.terminal import (
+    SOME_FAILED,
+    current_study,
+    print_csv,
+    print_rows,
+    progress_bars,
+    refuse_in_package,
+)
 
 log = logging.getLogger(__name__)
 
@@ -176,3 +183,4 @@ def check(ctx: click.Context) -> None:
 @click.group(commands=[fetch, add, resolve, show, search, check])
 def pmc() -> None:
     """Keep and read full text from PubMed Central."""
+    refuse_in_package()

@@ -9,7 +9,7 @@ import click
 
 from pubharvest_core.errors import InputError
 from pubharvest_core.prose import counted, some_of
-from pubharvest_dagster.cli.terminal import current_study, progress_bars, warn_of_cloud_folder
+from pubharvest_dagster.cli.terminal import current_study, progress_bars, refuse_in_package, warn_of_cloud_folder
 
 if TYPE_CHECKING:
     from pubharvest_dagster.study.folder import Study
@@ -37,6 +37,7 @@ def review(setnbs: tuple[str, ...], output: Path | None, by: str | None, port: i
     if output:
         _write_page(study, setnbs, output)
     else:
+        refuse_in_package()
         _serve(study, setnbs, by, port, opens_browser=sys.stdout.isatty() and not no_browser)
 
 

@@ -30,6 +30,13 @@ def current_study() -> "Study":
     return study
 
 
+def refuse_in_package() -> None:
+    """For commands that have no use in a frozen package, and would add to its folder."""
+    from pubharvest_dagster.study.folder import refuse_if_frozen, study_folder
+
+    refuse_if_frozen(study_folder(click.get_current_context().find_root().params["study"]))
+
+
 def warn_of_cloud_folder(study: "Study") -> None:
     from pubharvest_dagster.io.cloud_folders import cloud_warning
 

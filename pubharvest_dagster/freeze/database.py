@@ -8,14 +8,11 @@ import pyarrow.compute as pc
 
 from pubharvest_core.attribution.papers import VALUE_BITS, Trait
 from pubharvest_core.emails import AT_SIGN, affiliation_without_emails, without_emails
-from pubharvest_core.errors import InputError
-from pubharvest_core.prose import some_of
 from pubharvest_core.schema import Table, quote_name
 from pubharvest_dagster.archive.roles import FROZEN_ROLES, ROLES, role_rows
 from pubharvest_dagster.credit.careers import packed, unpacked
 from pubharvest_dagster.io.connections import Connection
 from pubharvest_dagster.study.database.rows import fact, registered, set_fact
-from pubharvest_dagster.study.database.states import roster_ids
 from pubharvest_dagster.study.database.store import writing
 from pubharvest_dagster.study.database.tables import CAREERS, FACTS, RECORDS, STORED_TABLES
 
@@ -27,11 +24,6 @@ _USUAL_BATCH_ROWS = 100_000
 
 def copy_database(source: Connection, archive: Path, path: Path, frozen_at: datetime) -> None:
     """Tables of the user's own are left out. The roles are stored, since the archive's articles cannot come along."""
-    if addresses := [setnb for setnb in roster_ids(source) if without_emails(setnb) != setnb]:
-        raise InputError(
-            f"A package holds no e-mail address, but these ids are such: {some_of(addresses)}. "
-            "Give the roster and the decisions other ids, harvest, and freeze again."
-        )
     roles = role_rows(source, archive)
     with writing(path) as copy:
         copy.execute(ROLES._replace(name=FROZEN_ROLES).ddl)

@@ -7,8 +7,9 @@ from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pubharvest_core.emails import without_emails
+from pubharvest_core.emails import has_email, without_emails
 from pubharvest_core.errors import InputError, PubharvestError
+from pubharvest_core.prose import some_of
 from pubharvest_dagster.credit.inputs import load_inputs
 from pubharvest_dagster.freeze.database import copy_database
 from pubharvest_dagster.freeze.inputs import StudyChangedError, copy_inputs
@@ -20,7 +21,7 @@ from pubharvest_dagster.io.progress import Progress, no_progress
 from pubharvest_dagster.reports.manifest import are_reports_current
 from pubharvest_dagster.reports.publish import ReportSet, formats_in_use, write_reports
 from pubharvest_dagster.study.database.rows import fact, set_fact
-from pubharvest_dagster.study.database.states import describe_tally, person_states, tally
+from pubharvest_dagster.study.database.states import describe_tally, person_states, roster_ids, tally
 from pubharvest_dagster.study.database.store import FileStore, reading, writing
 from pubharvest_dagster.study.folder import (
     FICTION_NOTICE_FILE,
@@ -48,7 +49,12 @@ def freeze(study: Study, folder: Path, progress: Progress = no_progress) -> str:
         raise InputError(f"{folder} is among the study's reports or decisions. Give a folder elsewhere.")
     load_inputs(study)
     with reading(study.database) as connection:
-        people = tally(person_states(connection))
+        people, setnbs = tally(person_states(connection)), roster_ids(connection)
+    if addresses := list(filter(has_email, setnbs)):
+        raise InputError(
+            f"A package holds no e-mail address, but these ids are such: {some_of(addresses)}. "
+            "Give the roster and the decisions other ids, harvest, and freeze again."
+        )
     if not people["harvested"] + people["stale"]:
         raise InputError("Nobody is harvested, so there is nothing to freeze. Run `pubharvest harvest` first.")
     reports = write_reports(study, FileStore(study.database), progress=progress)

@@ -87,8 +87,8 @@ class Study:
 def refuse_if_frozen(folder: Path) -> None:
     if (folder / FROZEN_NOTICE_FILE).exists():
         raise InputError(
-            f"{folder} is a frozen package. It takes no harvest or refresh, no change of its inputs, and no recount "
-            "by another version. Work in the study that it was made from. `pubharvest verify` checks the package."
+            f"{folder} is a frozen package. It takes no refresh, no new records, no change of its inputs, and no "
+            "recount by another version. Work in the study that it was made from. `pubharvest verify` checks it."
         )
 
 

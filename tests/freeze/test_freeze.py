@@ -1,6 +1,7 @@
 """One study with an e-mail address in every place that can hold one is frozen, and then deleted with its mirror."""
 
 import base64
+import hashlib
 import re
 import shutil
 import zipfile
@@ -12,15 +13,21 @@ import pandas as pd
 import pytest
 
 from pubharvest_core.errors import InputError, PubharvestError
+from pubharvest_dagster.freeze.inputs import copy_inputs
 from pubharvest_dagster.freeze.package import freeze
 from pubharvest_dagster.freeze.verification import verify, write_checksums
 from pubharvest_dagster.harvest.run import harvest_turn
 from pubharvest_dagster.reports.publish import write_reports
 from pubharvest_dagster.study.database.store import FileStore
+from pubharvest_dagster.study.folder import Study
+from pubharvest_dagster.study.input_files import InputFiles
+from pubharvest_dagster.study.settings import Settings
 from tests.support import commands
 from tests.support.careers import LABS, as_xml, career, plain_study
 from tests.support.records import article, author
+from tests.support.saved_forms import ENCODINGS
 from tests.support.studies import TestStudy
+from tests.support.tables import as_dta, as_ods
 
 ADDRESS = f"{LABS['blood'][0]}. Electronic address: private.jane@quenby.example."
 ARTICLES = [
@@ -45,8 +52,8 @@ def study(tmp_path_factory):
     study = plain_study(tmp_path_factory.mktemp("study"), articles=ARTICLES, email="private.me@uio.example")
     study.write(
         "people.csv",
-        ["setnb", "name", "email", "contact"],
-        ["jane", "Jane Smith", "private.jane@quenby.example", "Kim, private.kim@uio.example"],
+        ["setnb", "name", "email", "contact", "unit", "colleague_of"],
+        ["jane", "Jane Smith", "private.jane@quenby.example", "Kim, private.kim@uio.example", "Blood", "007"],
     )
     book = openpyxl.Workbook()
     book.active.append(["setnb", "name1", "medline_search1", "note", "cohort"])
@@ -58,6 +65,13 @@ def study(tmp_path_factory):
         people=["people.csv", (elsewhere / "people.xlsx").as_posix()],
         journal_weights=(elsewhere / "weights.csv").as_posix(),
         count_year="online",
+        group_by="unit",
+        citations="icite.csv",
+    )
+    study.write("icite.csv", ["pmid", "citation_count", "relative_citation_ratio"], [1, 5, 1.5])
+    (study.folder / "decisions").mkdir()
+    study.write(
+        "decisions/kim.csv", ["setnb", "pmid", "decision", "note"], ["007", 23, "exclude", "private.a@uio.example"]
     )
     study.write_decisions(["007", 22, "exclude", "", "says private.ann@uio.example"])
     study.harvest()
@@ -109,7 +123,8 @@ def holding_private_text(folder):
 def test_a_moved_package_rebuilds_every_report_and_is_left_as_it_was(frozen):
     before = files(frozen.folder)
     reports = [name for name in before if name.startswith("reports/")]
-    assert {"reports/index.html", "reports/manifest.json", "reports/robustness.dta"} <= set(reports)
+    names = ("index.html", "manifest.json", "robustness.dta", "papers.csv", "groups.xlsx", "dyads.csv", "citations.csv")
+    assert {"decisions.csv", "decisions/kim.csv", *(f"reports/{name}" for name in names)} <= before.keys()
     assert f"Rebuilt byte for byte: {len(reports)} reports." in commands.run("verify", frozen.folder).stdout
     assert files(frozen.folder) == before
 
@@ -139,7 +154,7 @@ def test_its_page_does_not_miss_the_mirror(frozen):
 def test_inputs_are_copied_exactly_or_else_without_addresses(frozen):
     held = files(frozen.folder)
     assert held["inputs/weights.csv"] == b"JOURNAL TITLE,JIF\r\nJ blood,2.5\r\n"
-    assert held["inputs/people.csv"].splitlines()[1] == b'jane,Jane Smith,,"Kim, "'
+    assert held["inputs/people.csv"].splitlines()[1] == b'jane,Jane Smith,,"Kim, ",Blood,007'
     rows = list(openpyxl.load_workbook(frozen.folder / "inputs/people.xlsx").active.values)
     assert rows[1] == ("007", "Ames A", "ames a[au]", None, 1999)
     pins = held["constraints.txt"].decode().split()
@@ -176,6 +191,7 @@ def test_new_checksums_do_not_hide_a_change_but_other_compression_is_none(packag
     ]
 
 
+@pytest.mark.slow
 def test_report_writes_the_same_files_in_place(package):
     before = files(package.folder)
     for name in ("people.csv", "roles.csv", "index.html", "manifest.json"):
@@ -185,15 +201,39 @@ def test_report_writes_the_same_files_in_place(package):
     assert before.items() <= files(package.folder).items()
 
 
-def test_a_package_refuses_every_change(package, tmp_path):
+def test_a_package_refuses_every_change(package, tmp_path, eutils):
     database = package.opened.database.read_bytes()
-    for arguments in (["harvest", "--refresh"], ["harvest"], ["reset", "--yes"], ["freeze", tmp_path / "again"]):
+    for arguments in (
+        ["harvest", "--refresh"],
+        ["harvest"],
+        ["reset", "--yes"],
+        ["freeze", tmp_path / "again"],
+        ["mirror", "update", tmp_path],
+        ["pmc", "check"],
+        ["review", "nobody"],
+    ):
         assert "is a frozen package" in package.run(*arguments, status=2).stderr
     with pytest.raises(InputError, match="frozen"):
         harvest_turn(package.opened)  # as a run from Dagster's UI takes it
     package.set(threshold=0.9)
     assert "is a frozen package" in package.run("report", status=2).stderr
-    assert package.opened.database.read_bytes() == database
+    assert (package.opened.database.read_bytes(), eutils.requests) == (database, [])
+
+
+@pytest.mark.parametrize("form", [as_ods, as_dta, *ENCODINGS.values()], ids=["ods", "dta", *ENCODINGS])
+def test_a_roster_in_any_form_loses_its_addresses_and_nothing_else(form, tmp_path):
+    rows = [["setnb", "name", "known_pmids", "email"], ["007", "Zoé Ames", "12", "private.zoe@uio.example"]]
+    (tmp_path / "people").write_bytes(data := form(rows))
+    study, known = Study(tmp_path, Settings(people="people")), {"people": {"sha256": hashlib.sha256(data).hexdigest()}}
+    copied = copy_inputs(study, known, tmp_path / "package")
+    (person,) = InputFiles(Study(tmp_path / "package", copied.settings)).parse().people
+    assert (person.setnb, person.first, person.evidence.known_pmids, person.evidence.emails) == (
+        "007",
+        "Zoé",
+        (12,),
+        (),
+    )
+    assert holding_private_text(tmp_path / "package") == set()
 
 
 def test_nothing_is_written_over_and_a_refusal_leaves_nothing(study, tmp_path):
@@ -203,8 +243,7 @@ def test_nothing_is_written_over_and_a_refusal_leaves_nothing(study, tmp_path):
     assert "no frozen package" in study.run("verify", status=2).stderr
     pending = plain_study(tmp_path / "pending", ["jane", "Jane Smith"])
     assert "Nobody is harvested" in pending.run("freeze", tmp_path / "new", status=2).stderr
-    by_address = study.copy(tmp_path / "by address")
-    by_address.write("people.csv", ["setnb", "name1", "medline_search1"], ["a@uio.example", "Ames A", "ames a[au]"])
+    pending.write("people.csv", ["setnb", "name"], ["a@uio.example", "Ann Ames"])
     with pytest.raises(PubharvestError, match=r"these ids are such: a@uio\.example"):
-        freeze(by_address.opened, tmp_path / "new")
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["by address", "full", "pending"]
+        freeze(pending.opened, tmp_path / "new")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["full", "pending"]

@@ -4,6 +4,9 @@ import pytest
 
 from pubharvest_core.emails import affiliation_without_emails, without_emails
 from pubharvest_dagster.credit.inputs import load_inputs
+from pubharvest_dagster.reports.overview.page import written_summary
+from pubharvest_dagster.reports.publish import write_reports
+from pubharvest_dagster.study.database.store import FileStore
 from tests.support.records import article, author, doi, group, link
 from tests.support.studies import TestStudy, person
 
@@ -76,15 +79,20 @@ def test_grants_have_the_parts_that_their_number_gives(study):
 def test_counting_by_the_year_online_moves_every_report_and_the_weight(study, tmp_path):
     moved = study.copy(tmp_path)
     moved.set(count_year="online")
-    assert "positions_add_up" not in moved.report()
+    load_inputs(moved.opened)
+    findings = write_reports(moved.opened, FileStore(moved.opened.database)).findings
+    assert not [finding for finding in findings if finding.audit.is_error]
     rows = papers(moved)
     assert {pmid: row["year"] for pmid, row in rows.items()} == {1: "2009", 2: "2012", 3: "1990", 4: "2015"}
     assert (rows[1]["Month"], rows[1]["day"], rows[1]["weight"]) == ("Dec", "3", "0.1")
     panel = {row["year"]: row["wghtd_pubcount"] for row in moved.rows("people") if row["setnb"] == "A"}
     assert (panel["2009"], panel["2010"]) == ("0.1", "0.0")
-    for report in ("mesh", "grants", "coauthors", "review"):
-        assert {row["year"] for row in moved.rows(report)} - {"2012"} == {"2009"}, report
+    for report in ("mesh", "grants", "coauthors", "review", "papers"):
+        assert {row["year"] for row in moved.rows(report)} & {"2009", "2010"} == {"2009"}, report
+    assert [row["year"] for row in moved.rows("robustness") if row["wghtd_sure"] == "0.1"].count("2009") == 2
     assert moved.query("SELECT Year FROM Publications WHERE PMID = 1") == [(2009,)]
+    page = written_summary(moved.opened.reports / "index.html")
+    assert [who["years"] for who in page["people"]] == [[1990, 2015], [2009, 2012]]
     moved.set(count_year="issue")
     load_inputs(moved.opened)
     assert moved.query("SELECT Year FROM Publications WHERE PMID = 1") == [(2010,)]

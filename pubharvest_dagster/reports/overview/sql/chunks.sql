@@ -60,10 +60,14 @@ INSERT INTO overview_entries
 SELECT
     chunk, place, -1 - group_id,
     json_array(
-        'group', place, group_id, probability, [first_year, last_year], forenames, affiliations[:3], coauthors,
+        'group', place, group_id, probability, span, forenames, affiliations[:3], coauthors,
         subjects, journals[:3]
     )
 FROM hit_groups
+-- The stored years are those of the issues, whatever the setting `count_year` says.
+LEFT JOIN (
+    SELECT setnb, group_id, [min(year), max(year)] AS span FROM verdicts JOIN dated_records USING (pmid) GROUP BY ALL
+) USING (setnb, group_id)
 JOIN overview_people USING (setnb);
 
 INSERT INTO overview_entries
