@@ -42,14 +42,16 @@ class Change(NamedTuple):
 
 def credited_papers(connection: Connection, among: Iterable[str] | None = None) -> dict[str, Numbers]:
     """For each person who has been judged."""
-    chosen = "" if among is None else "SEMI JOIN chosen USING (setnb)"
-    query = f"""
-        SELECT setnb, coalesce(list(pmid ORDER BY pmid) FILTER (pmid IS NOT NULL), [])
-        FROM credits {chosen} LEFT JOIN (FROM verdicts {chosen} WHERE verdict = 'counted') USING (setnb)
-        GROUP BY setnb
+    query = """
+        SELECT setnb, coalesce(list(pmid) FILTER (pmid IS NOT NULL), [])
+        FROM (SELECT setnb, NULL AS pmid FROM credits UNION ALL SELECT setnb, pmid FROM verdicts WHERE verdict = 'counted')
+        {} GROUP BY setnb
     """
-    with registered(connection, chosen=setnb_table(among or ())):
-        setnbs, pmids = connection.sql(query).to_arrow_table().columns
+    if among is None:
+        found = connection.sql(query.format(""))
+    else:
+        found = connection.sql(query.format("WHERE setnb IN $among"), params={"among": list(among)})
+    setnbs, pmids = found.to_arrow_table().columns
     return dict(zip(setnbs.to_pylist(), pmids.to_numpy(), strict=True))
 
 
@@ -71,11 +73,12 @@ def change_lines(changes: list[Change]) -> Iterator[str]:
 
 def open_effects(connection: Connection, decided: Mapping[str, Collection[int]]) -> list[DecisionEffect]:
     """Before people are judged again because the decisions on these papers have changed."""
-    setnbs = [setnb for setnb, pmids in decided.items() if pmids]
+    if not (setnbs := [setnb for setnb, pmids in decided.items() if pmids]):
+        return []
     untold, now = _untold(connection, setnbs), credited_papers(connection, setnbs)
     effects = []
     for setnb in setnbs:
-        papers, earlier = tuple(now[setnb].tolist()) if setnb in now else None, untold.get(setnb)
+        papers, earlier = tuple(sorted(now[setnb].tolist())) if setnb in now else None, untold.get(setnb)
         # Effects add up, unless something else has changed the count in between.
         if earlier and earlier.counted_after == papers:
             effects.append(earlier._replace(decided=tuple(sorted({*earlier.decided, *decided[setnb]}))))
@@ -89,7 +92,7 @@ def store_effects(connection: Connection, effects: list[DecisionEffect]) -> None
     if not effects:
         return
     setnbs = [effect.setnb for effect in effects]
-    after = {setnb: tuple(pmids.tolist()) for setnb, pmids in credited_papers(connection, setnbs).items()}
+    after = {setnb: tuple(sorted(pmids.tolist())) for setnb, pmids in credited_papers(connection, setnbs).items()}
     with registered(connection, chosen=setnb_table(setnbs)):
         connection.execute("DELETE FROM decision_effects WHERE setnb IN (FROM chosen)")
     insert_rows(connection, DECISION_EFFECTS, [one._replace(counted_after=after.get(one.setnb)) for one in effects])

@@ -1,10 +1,15 @@
 -- The one flag that depends on the rest of the roster: two people are given the same authorship.
-WITH contested AS (
-    SELECT pmid, position FROM verdicts WHERE verdict = 'counted' AND position > 0 GROUP BY ALL HAVING count(*) > 1
+-- It can change only on the papers whose verdicts were `forgotten`, or are new since those people were `uncredited`.
+WITH claims AS (
+    SELECT
+        rowid AS id,
+        verdict = 'counted' AND position > 0
+            AND count(*) FILTER (verdict = 'counted') OVER (PARTITION BY pmid, position) > 1 AS is_contested
+    FROM verdicts
+    SEMI JOIN (FROM forgotten UNION SELECT pmid FROM verdicts SEMI JOIN uncredited USING (setnb)) USING (pmid)
+    QUALIFY is_contested <> ('contested' IN flags)
 )
 UPDATE verdicts
-SET flags = if('contested' IN flags, [flag FOR flag IN flags IF flag <> 'contested'], list_append(flags, 'contested'))
-WHERE ('contested' IN flags) <> (
-    verdict = 'counted'
-    AND EXISTS (FROM contested WHERE contested.pmid = verdicts.pmid AND contested.position = verdicts.position)
-)
+SET flags = if(is_contested, list_append(flags, 'contested'), [flag FOR flag IN flags IF flag <> 'contested'])
+FROM claims
+WHERE verdicts.rowid = id

@@ -3,7 +3,10 @@
 WITH awaiting AS (
     SELECT setnb
     FROM decisions
-    WHERE include AND pmid NOT IN (SELECT pmid FROM records) AND pmid NOT IN (SELECT pmid FROM absent_records)
+    ANTI JOIN credits USING (setnb)
+    ANTI JOIN absent_records USING (pmid)
+    ANTI JOIN (SELECT pmid FROM records SEMI JOIN decisions USING (pmid)) USING (pmid)
+    WHERE include
     UNION
     SELECT setnb FROM decision_rows WHERE dispute IS NOT NULL
 ),
@@ -14,7 +17,7 @@ due AS (
     WHERE searched_at IS NOT NULL AND setnb NOT IN (SELECT setnb FROM credits) AND setnb NOT IN (FROM awaiting)
 ),
 found AS (
-    SELECT search_id, list(pmid) AS pmids FROM hits WHERE search_id IN (SELECT search_id FROM due) GROUP BY search_id
+    SELECT search_id, list(pmid) AS pmids FROM hits SEMI JOIN due USING (search_id) GROUP BY search_id
 )
 SELECT setnb, widened, exact_at, coalesce(exact_pmids, []), coalesce(pmids, []) AS pmids
 FROM due
