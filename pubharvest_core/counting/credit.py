@@ -132,7 +132,7 @@ def _verdict_on_kind(record: Record, record_bin: int | None, rules: Rules) -> Ve
 
 def _judge_absent(setnb: str, pmid: int, decision: Decision | None) -> Judgement:
     if decision and decision.include:
-        raise InputError(f"decisions.csv includes PMID {pmid}, but the source delivered no such record.")
+        raise InputError(f"A decision includes PMID {pmid}, but the source delivered no such record.")
     return Judgement(
         setnb, pmid, Verdict.EXCLUDED_BY_DECISION if decision else Verdict.NOT_DELIVERED, decided=bool(decision)
     )
@@ -148,7 +148,7 @@ def _included_position(decision: Decision, record: Record, matched_position: int
         problem = "it has no year to be counted in"
     else:
         return position
-    raise InputError(f"decisions.csv includes PMID {record.pmid}, but {problem}.")
+    raise InputError(f"A decision includes PMID {record.pmid}, but {problem}.")
 
 
 def _attributed_authors(record: Record, hit: Hit | None) -> list[Contributor]:

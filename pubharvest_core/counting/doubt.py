@@ -117,6 +117,6 @@ def request_to_choose(attribution: Attribution, groups: Mapping[int, Group]) -> 
         else "One career fits the name, but nothing else in the row, so there are no counts until you settle it."
     )
     return (
-        f"{finding} Put one of the person's papers in `known_pmids`, or accept or reject a group on their page in "
-        f"reports/index.html. A paper of each: {some_of(careers, _CHOICES_SHOWN)}."
+        f"{finding} Put one of the person's papers in `known_pmids`, or accept or reject a group in "
+        f"`pubharvest review`. A paper of each: {some_of(careers, _CHOICES_SHOWN)}."
     )

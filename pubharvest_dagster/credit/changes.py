@@ -44,7 +44,7 @@ def credited_papers(connection: Connection, among: Iterable[str] | None = None) 
     """For each person who has been judged."""
     query = """
         SELECT setnb, coalesce(list(pmid) FILTER (pmid IS NOT NULL), [])
-        FROM (SELECT setnb, NULL AS pmid FROM credits UNION ALL SELECT setnb, pmid FROM verdicts WHERE verdict = 'counted')
+        FROM (SELECT setnb, pmid FROM verdicts WHERE verdict = 'counted' UNION ALL SELECT setnb, NULL FROM credits)
         {} GROUP BY setnb
     """
     if among is None:

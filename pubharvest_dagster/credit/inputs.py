@@ -56,10 +56,10 @@ def load_inputs(study: Study, files: InputFiles | None = None, *, store: Store |
     if not has_the_rest:
         files.parse()
     with store.get_connection() if store else writing(study.database) as connection:
-        store_inputs(connection, study, files)
+        update_inputs(connection, study, files)
 
 
-def store_inputs(connection: Connection, study: Study, files: InputFiles) -> None:
+def update_inputs(connection: Connection, study: Study, files: InputFiles) -> None:
     """If only decisions have changed, no other file is parsed, and only their people are touched."""
     # A review may have added a decision, and stored it, while this process waited for its turn.
     files = files if files.decisions.are_unchanged() else InputFiles(study)

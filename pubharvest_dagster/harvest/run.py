@@ -169,7 +169,7 @@ def _fetch_included(study: Study, store: Store, source: Source, people: Sequence
     answers = list(source.fetch(sorted(pmids)))
     tables = [answer.table for answer in answers if isinstance(answer, Records)]
     failures = [
-        UnfetchedRecord(pmid, f"PMID {pmid}, which decisions.csv includes, could not be fetched: {reason}")
+        UnfetchedRecord(pmid, f"PMID {pmid}, which a decision includes, could not be fetched: {reason}")
         for pmid, reason in (answer for answer in answers if isinstance(answer, Unfetched))
     ]
     absent = pmids.difference((failure.pmid for failure in failures), *(table["pmid"].to_pylist() for table in tables))

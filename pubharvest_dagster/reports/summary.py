@@ -29,7 +29,7 @@ def summary_lines(connection: Connection) -> list[str]:
         lines.append(f"Among them: {'; '.join(flagged)}. review.csv lists them.")
     [(unlisted,)] = connection.execute("SELECT coalesce(sum(unlisted), 0) FROM credits").fetchall()
     if namesakes := verdicts.get(Verdict.NAMESAKE, 0) + unlisted:
-        lines.append(f"Left out as namesakes': {counted(namesakes, 'hit')}. review.csv asks about the doubtful ones.")
+        lines.append(f"Left out as namesakes': {counted(namesakes, 'hit')}. `pubharvest review` shows any in doubt.")
     if repeats := [counted(verdicts[verdict], noun) for verdict, noun in _REPEATS.items() if verdict in verdicts]:
         lines.append(f"Not counted, being no new paper: {', '.join(repeats)}.")
     if Verdict.COUNTED in verdicts and (columns := describe_columns(connection)):

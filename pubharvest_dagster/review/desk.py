@@ -55,7 +55,7 @@ class Desk:
     def decide(self, setnb: str, rows: Sequence[DecisionRow]) -> str:
         """The PMIDs that counted before, and the person afterwards."""
         from pubharvest_dagster.credit.changes import credited_papers
-        from pubharvest_dagster.credit.inputs import store_inputs
+        from pubharvest_dagster.credit.inputs import update_inputs
         from pubharvest_dagster.reports.overview.data import person_json
 
         with self.reports.turn():
@@ -72,7 +72,7 @@ class Desk:
             self.reports.note_change()
             try:
                 with writing(study.database) as connection:
-                    store_inputs(connection, study, InputFiles(study))
+                    update_inputs(connection, study, InputFiles(study))
                     after = person_json(connection, study.settings, setnb)
             except (PubharvestError, OSError) as error:
                 raise PubharvestError(f"Your decision is saved in {path}, but not counted yet. {error}") from None

@@ -151,3 +151,11 @@ def test_files_that_were_read_before_a_decision_do_not_undo_it(harvested):
     load_inputs(harvested.opened)
     load_inputs(harvested.opened, early)
     assert harvested.query("SELECT pmid FROM decisions") == [(2,)]
+
+
+def test_a_decision_flags_and_unflags_the_paper_of_someone_who_is_not_judged_again(harvested):
+    query = "SELECT DISTINCT setnb FROM verdicts WHERE pmid = 1 AND 'contested' IN flags ORDER BY ALL"
+    for pmid, contested in ((1, [("A",), ("B",)]), (21, [])):
+        harvested.write_decisions(["B", pmid, "include"])
+        load_inputs(harvested.opened)
+        assert harvested.query(query) == contested

@@ -159,7 +159,7 @@ def test_an_included_record_that_fails_or_is_deleted_fails_only_its_person(study
     eutils.fail = lambda request: "500" if 4 in request.pmids else None
     study.harvest()
     assert study.states() == {"A": "failed", "B": "harvested"}
-    assert "PMID 4, which decisions.csv includes, could not be fetched: HTTP 500" in study.coverage("A")["error"]
+    assert "PMID 4, which a decision includes, could not be fetched: HTTP 500" in study.coverage("A")["error"]
     eutils.fail = lambda request: None
     study.harvest()
     assert study.credited("A") == [1, 4]

@@ -23,7 +23,8 @@ people AS (
         setnb,
         name,
         state,
-        state IN ('choice', 'dispute') OR (state = 'failed' AND is_marked IS NOT NULL) AS is_stopped,
+        -- A decision that cannot be carried out stops the person too.
+        state IN ('choice', 'dispute') OR (state = 'failed' AND credits.error IS NOT NULL AND is_marked IS NOT NULL) AS is_stopped,
         greatest(doubtful, flagged, 0) AS doubt,
         -- A large group may be unlikely, and still widen the range by far more than the few slips that each allows for.
         doubt > 0 OR coalesce(count_high - count_low > greatest(2, papers / 10), false) AS is_doubtful,

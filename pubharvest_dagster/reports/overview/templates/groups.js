@@ -26,7 +26,7 @@ function hitGroups({ shownGroups, groupList }) {
     el(
       "p.muted",
       `${counted(shownGroups.length, "group")} of hits, each apparently by one author. `,
-      "A decision is evidence too, so papers like the one that you decide may follow it, in or out.",
+      "A decision is evidence too, so similar papers may follow it, in or out.",
     ),
     growingList("ol.groups", shownGroups, groupItem, GROUPS_AT_FIRST, groupList),
   );
