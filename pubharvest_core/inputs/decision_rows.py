@@ -48,7 +48,8 @@ def settle(rows: Iterable[DecisionRow]) -> Settled:
     by_paper: dict[tuple[str, int | None], list[DecisionRow]] = defaultdict(list)
     for row in rows:
         by_paper[row.setnb, row.pmid].append(row)
-    settled, decisions = [], []
+    settled: list[DecisionRow] = []
+    decisions = []
     for (setnb, pmid), own in by_paper.items():
         replaced = {mark for row in own for mark in row.replaces}
         standing = [row for row in own if row.decides and row.mark not in replaced]

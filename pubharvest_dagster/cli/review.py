@@ -83,7 +83,9 @@ def _serve(study: "Study", setnbs: Sequence[str], by: str | None, port: int | No
 
     from pubharvest_dagster.review.desk import Desk
     from pubharvest_dagster.review.server import address_of, listen, serve
+    from pubharvest_dagster.study.folder import refuse_if_frozen
 
+    refuse_if_frozen(study.folder)
     try:
         reviewer = (by or "").strip() or getpass.getuser()
     except (OSError, KeyError, ImportError):

@@ -48,7 +48,8 @@ class DecisionFiles:
     def parse(self, setnbs: Collection[str]) -> tuple[Settled, list[str]]:
         """For a roster with these ids. Also returns the warnings."""
         warnings: list[str] = []
-        rows, ids, unread = [], _Ids(setnbs), list(map(str, self._unread))
+        rows: list[DecisionRow] = []
+        ids, unread = _Ids(setnbs), list(map(str, self._unread))
         for name, data in self._files.items():
             if "/" in name and name.lower().endswith(".txt") and not has_decisions_header(data):
                 unread.append(name)
