@@ -1,6 +1,5 @@
 import pytest
 
-from tests.support.browser import browser_page
 from tests.support.careers import ARTICLES, as_xml, career, plain_study
 from tests.support.review import MARKUP, NOTE, ODD_ID
 
@@ -8,7 +7,7 @@ ERRATUM = as_xml(career(25, "John", "birds")[0]).replace("Journal Article", "Pub
 SECOND_RECORD = as_xml(career(21, "John", "birds")[0]._replace(pmid=26))
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def harvested(tmp_path_factory):
     """Jane Smith has the papers 1 to 4 and 31. J Smith must be chosen among her, a geologist (11) and John (21)."""
     articles = [*ARTICLES, ERRATUM, SECOND_RECORD, *map(as_xml, career(31, "Jane", "blood", size=1, address=MARKUP))]
@@ -28,9 +27,3 @@ def harvested(tmp_path_factory):
 @pytest.fixture
 def study(harvested, tmp_path):
     return harvested.copy(tmp_path / "study")
-
-
-@pytest.fixture(scope="package")
-def browser():
-    with browser_page() as page:
-        yield page.context.browser

@@ -7,7 +7,7 @@ import pytest
 
 from pubharvest_dagster.credit.inputs import load_inputs
 from pubharvest_dagster.review.server import listen
-from tests.support.browser import DESKTOP, PHONE
+from tests.support.browser import DESKTOP, PHONE, browser_page
 from tests.support.review import MARKUP, NOTE, ODD_ID, reviewing
 
 
@@ -57,6 +57,12 @@ class Tab:
         download.value.save_as(study.folder / "decisions" / download.value.suggested_filename)
 
 
+@pytest.fixture(scope="module")
+def browser(harvested):
+    with browser_page() as page:
+        yield page.context.browser
+
+
 @pytest.fixture
 def context(browser):
     with browser.new_context(viewport=DESKTOP) as context:
@@ -101,7 +107,7 @@ def test_by_keyboard_alone_through_a_closed_tab_and_a_killed_server(context, stu
         tab.press("a", "f")
         assert "0 to 4 papers: 1 by your decision, 3 followed" in tab.text(".outcome")
         assert tab.page.locator(".followed li:visible").count() == 3
-        assert "PMID 22" in tab.text(":focus")
+        assert "PMID 22" in tab.text(".hits > :focus-within")
         tab.press("j", "r")
         server.kill()
         server.wait()
