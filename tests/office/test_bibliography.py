@@ -135,6 +135,14 @@ def test_what_is_left_out_or_may_be_missing_is_said_in_the_file(centre, tmp_path
     assert "harvest` first" in study.run("bibliography", "--group", "Eye", "-o", tmp_path / "a.ris", status=2).stderr
 
 
+def test_a_paper_that_may_be_a_namesakes_is_warned_of(centre, tmp_path):
+    study = centre.copy(tmp_path / "study")
+    assert "namesake" not in study.run("bibliography", "D", "-o", tmp_path / "list.ris").stderr
+    study.write("people.csv", *STAFF[:-1], ["D", "Dora", *STAFF[-1][2:]])
+    assert "may be a namesake's (PMID 10" in study.run("bibliography", "D", "-o", tmp_path / "list.ris").stderr
+    assert "namesake" not in study.run("bibliography", "A", "-o", tmp_path / "list.ris").stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

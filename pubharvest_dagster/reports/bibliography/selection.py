@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from pubharvest_core.counting.grants import is_nih_funded, names_grant
+from pubharvest_core.counting.verdicts import Flag
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.memberships import group_key
 from pubharvest_core.prose import counted, quoted, some_of
@@ -66,6 +67,7 @@ def compile_bibliography(connection: Connection, request: Request) -> Bibliograp
         else:
             entries.append(Entry(record, members, is_retracted))
 
+    _warn_of_doubt(connection, people, entries)
     notes = [f"{counted(len(entries), 'paper')}.", *(["Members are in bold."] if entries else [])]
     if outside:
         notes.append(f"Left out: {counted(len(outside), 'paper')} dated outside the appointments.")
@@ -112,6 +114,20 @@ def _records(connection: Connection, pmids: Iterable[int]) -> dict[int, Record]:
     with registered(connection, listed=pmid_table(pmids)):
         table = connection.sql(f"SELECT {columns} FROM records SEMI JOIN listed USING (pmid)").to_arrow_table()
     return {record.pmid: record for record in from_arrow(table, Record)}
+
+
+def _warn_of_doubt(connection: Connection, people: dict[str, str], entries: list[Entry]) -> None:
+    """Before a namesake's paper is sent out with a member's name in bold."""
+    query = "SELECT setnb, pmid, position FROM flagged_verdicts WHERE NOT decided AND list_has_any(flags, $flags)"
+    flags = Flag.ORCID_CONFLICT, Flag.FORENAME_CONFLICT, Flag.LIKELY_NAMESAKE, Flag.CONTESTED, Flag.DOUBTFUL
+    flagged = connection.execute(query, {"flags": list(map(str, flags))}).fetchall()
+    bold = {(entry.record.pmid, position) for entry in entries for position in entry.members}
+    if doubtful := sorted({pmid for setnb, pmid, position in flagged if setnb in people and (pmid, position) in bold}):
+        log.warning(
+            "%s of the list may be a namesake's (PMID %s). `pubharvest review` lets you decide.",
+            counted(len(doubtful), "paper"),
+            some_of(doubtful),
+        )
 
 
 def _state_of_searches(connection: Connection, people: dict[str, str], since: date | None) -> list[str]:
