@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import docx
-from docx.enum.text import WD_TAB_ALIGNMENT
 from docx.shared import Pt
 from jinja2 import Environment, StrictUndefined
 
@@ -51,11 +50,11 @@ def write_word(bibliography: Bibliography, path: Path) -> None:
     numbered = document.styles["List Number"]
     # Room for numbers of four digits, and between the entries.
     numbered.paragraph_format.left_indent, numbered.paragraph_format.first_line_indent = Pt(36), Pt(-36)
-    numbered.paragraph_format.tab_stops.add_tab_stop(Pt(18), WD_TAB_ALIGNMENT.CLEAR)
-    numbered.paragraph_format.tab_stops.add_tab_stop(Pt(36))
     numbered.paragraph_format.space_after = Pt(6)
-    for spacing in numbered.element.xpath(".//w:contextualSpacing"):
-        spacing.getparent().remove(spacing)
+    # The template's own tab stops and spacing would overrule these.
+    tabs = document.part.numbering_part.element.xpath(".//w:tabs")
+    for rule in (*tabs, *numbered.element.xpath(".//w:contextualSpacing")):
+        rule.getparent().remove(rule)
     document.add_heading(title, level=1)
     document.add_paragraph(_for_word(one_line(" ".join(bibliography.notes))))
     # Appending would search the whole document each time.
