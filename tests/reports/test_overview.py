@@ -159,7 +159,7 @@ def test_someone_not_harvested_has_no_figures(visit, setnb):
 
 def test_the_roster_is_searched_sorted_and_paged(visit):
     page = visit()
-    page.get_by_role("button", name="Next").click()
+    page.get_by_role("button", name="Next →").click()
     assert (page.inner_text("[role=status]"), listed_ids(page)[-1]) == ("51–66 of 66 people", "P60")
     page.get_by_role("button", name="Papers").click()
     assert listed_ids(page)[:6] == ["M1", "A1", "B1", ODD_ID, "Z0", "F1"]

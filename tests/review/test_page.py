@@ -108,7 +108,7 @@ def test_by_keyboard_alone_through_a_closed_tab_and_a_killed_server(context, stu
         assert "0 to 4 papers: 1 by your decision, 3 followed" in tab.text(".outcome")
         assert tab.page.locator(".followed li:visible").count() == 3
         assert "PMID 22" in tab.text(".hits > :focus-within")
-        tab.press("j", "r")
+        tab.press("k", "r")
         server.kill()
         server.wait()
         tab.press("u")
@@ -128,7 +128,7 @@ def test_by_keyboard_alone_through_a_closed_tab_and_a_killed_server(context, stu
     finally:
         server.terminate()
         server.communicate()
-    assert study.credited("B") == [22, 23, 24]
+    assert study.credited("B") == [21, 22, 24]
 
 
 def test_a_groups_buttons_leave_earlier_decisions_and_notes(served, study):
