@@ -20,7 +20,6 @@ from lxml import etree
 from benchmarks.harness import PUBHARVEST, WORK, load_mirror, measure
 from pubharvest_dagster.mirror.status import mirror_status
 
-_PAPERS_PER_NAME = 40
 # Characters for private use, which mark the places to fill in.
 _PMID_MARK, _SURNAME_MARK = "\ue000", "\ue001"
 # What a short record lacks. It keeps all that counting reads.
@@ -40,6 +39,7 @@ class Corpus(NamedTuple):
     records_per_file: int
     people: int
     is_short: bool = False
+    papers_per_name: int = 40
 
     @property
     def folder(self) -> Path:
@@ -94,6 +94,12 @@ def corpus(small: bool) -> Corpus:
     return (Corpus("corpus-small", 40, 300, 500) if small else Corpus("corpus", 40, 30_000, 10_000)).written()
 
 
+def ten_files(small: bool) -> Corpus:
+    """A name has as many papers in these as in a corpus of one such file."""
+    each = 3_000 if small else 30_000
+    return Corpus(f"ten-files-of-{each}", 10, each, 200, papers_per_name=round(each / len(_sample()))).written()
+
+
 def write_file(made: Corpus, path: Path, places: range) -> None:
     """The corpus's records at these places, from 0. Places beyond its end are further papers of the same authors."""
     templates, generations = _templates(made.is_short), _generations(made)
@@ -142,7 +148,7 @@ def _templates(is_short: bool) -> list[bytes]:
 
 def _generations(made: Corpus) -> int:
     """How many endings each surname has."""
-    return max(1, round(made.records / len(_sample()) / _PAPERS_PER_NAME))
+    return max(1, round(made.records / len(_sample()) / made.papers_per_name))
 
 
 def _surname_ending(generation: int) -> str:

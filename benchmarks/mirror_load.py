@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from benchmarks.corpus import corpus
+from benchmarks.corpus import ten_files
 from benchmarks.harness import (
     WORK,
     Measurement,
@@ -15,7 +15,7 @@ from benchmarks.harness import (
 )
 from pubharvest_dagster.mirror.status import mirror_status
 
-FILES = 4
+FILES = 2
 BARE_PARSE = (
     "import gzip, sys\n"
     "from lxml import etree\n"
@@ -34,13 +34,13 @@ def load(files: list[Path], records_each: int, workers: int, study: Path = WORK 
 
 
 def main() -> None:
-    source = corpus(is_small_run(__doc__))
+    source = ten_files(is_small_run(__doc__))
     records, few = source.records_per_file, source.files[:FILES]
     peer = pubmed_parser_seconds(few)
     bare = measure(sys.executable, "-c", BARE_PARSE, *few).seconds
     one, size = load(few, records, workers=1)
     two, _ = load(few, records, workers=2)
-    tenfold, _ = load(source.files, records, workers=2, study=source.study)
+    fivefold, _ = load(source.files, records, workers=2, study=source.study)
 
     def beside_peer(seconds: float) -> str:
         return f"{seconds:.1f} s, {seconds / peer:.2f} of `pubmed_parser`"
@@ -56,13 +56,13 @@ def main() -> None:
             ("memory, one worker", f"{one.largest_process_mb:.0f} MB", "under 500 MB"),
             ("memory, the larger of two workers", f"{two.largest_process_mb:.0f} MB", "under 500 MB"),
             (
-                "ten times the files, two workers: time",
-                f"{tenfold.seconds:.1f} s, {tenfold.seconds / two.seconds:.1f} times as long",
-                "at most 11 times",
+                "five times the files, two workers: time",
+                f"{fivefold.seconds:.1f} s, {fivefold.seconds / two.seconds:.1f} times as long",
+                "at most 5.5 times",
             ),
             (
-                "ten times the files: memory of all processes",
-                f"{tenfold.all_processes_mb:.0f} MB against {two.all_processes_mb:.0f} MB",
+                "five times the files: memory of all processes",
+                f"{fivefold.all_processes_mb:.0f} MB against {two.all_processes_mb:.0f} MB",
                 "no more",
             ),
             ("size of the mirror", f"{size / 1e6:.0f} MB, {size / source_size:.2f} of the gzipped XML", ""),
