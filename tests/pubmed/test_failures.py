@@ -3,34 +3,14 @@
 import itertools
 import subprocess
 import sys
-from functools import partial
-from types import SimpleNamespace
 
 import pytest
 
-from pubharvest_dagster.credit.inputs import load_inputs
-from pubharvest_dagster.harvest.run import harvest, source_of
-from pubharvest_dagster.harvest.selection import Selection
-from pubharvest_dagster.io.clock import utc_now
-from pubharvest_dagster.io.progress import no_progress
 from pubharvest_dagster.ncbi.breaker import OutageError
-from pubharvest_dagster.study.database.store import reading, writing
 from tests.support.crowd import clean_reports, papers, roster
 from tests.support.eutils_server import API_KEY, FAILURES, EutilsServer, Response, error_reply, point_at
 from tests.support.records import article
 from tests.support.studies import TestStudy, person
-
-
-def attempt_once(study):
-    """One attempt of the harvest's step, which Dagster would try three times."""
-    opened = study.opened
-    store = SimpleNamespace(
-        get_connection=partial(writing, opened.database), get_read_connection=partial(reading, opened.database)
-    )
-    load_inputs(opened)
-    harvest(
-        opened, store, source_of(opened, store, no_progress), Selection(utc_now()), no_progress, lambda people: None
-    )
 
 
 @pytest.mark.slow
@@ -111,7 +91,7 @@ def test_an_outage_stops_the_run_early_and_leaves_people_pending(tmp_path, eutil
     eutils.fail = lambda request: "503" if request.utility == utility else None
     study = TestStudy.create(tmp_path, *roster(size), attempts=2)
     with pytest.raises(OutageError, match="503"):
-        attempt_once(study)
+        study.harvest()
     assert set(study.states().values()) == {"pending"}
     assert len(eutils.calls(utility)) < 60
 
@@ -170,5 +150,5 @@ def test_a_server_that_rejects_every_query_is_an_outage(tmp_path, eutils, messag
     eutils.fail = lambda request: error_reply(request, message)
     study = TestStudy.create(tmp_path, *roster(60))
     with pytest.raises(OutageError):
-        attempt_once(study)
+        study.harvest()
     assert study.status()["pending"] > 50

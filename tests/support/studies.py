@@ -12,12 +12,18 @@ from pathlib import Path
 import pytest
 import tomli_w
 
+from pubharvest_dagster.credit.inputs import load_inputs
 from pubharvest_dagster.defs.build import run_job
 from pubharvest_dagster.defs.instance import open_instance
-from pubharvest_dagster.defs.resources import Observer
+from pubharvest_dagster.defs.resources import Observer, StudyStore
+from pubharvest_dagster.harvest.run import harvest, source_of
+from pubharvest_dagster.harvest.selection import Selection
+from pubharvest_dagster.io.clock import utc_now
 from pubharvest_dagster.io.progress import no_progress
+from pubharvest_dagster.io.workers import Pool
 from pubharvest_dagster.mirror.load.loader import LoadOptions, load
 from pubharvest_dagster.mirror.load.sources import record_files
+from pubharvest_dagster.reports.publish import write_reports
 from pubharvest_dagster.study.creation import create_study
 from pubharvest_dagster.study.database.states import person_states
 from pubharvest_dagster.study.database.store import reading
@@ -44,6 +50,10 @@ def _empty_instance():
     study = create_study(folder, {}, {})
     open_instance(study).dispose()
     return study.dagster_home
+
+
+def _sentences(reports):
+    return {finding.audit.name: finding.sentence() for finding in reports.findings}
 
 
 class TestStudy:
@@ -119,18 +129,31 @@ class TestStudy:
         return commands.start("--study", self.folder, *arguments, **options)
 
     def harvest(self, refresh=False):
-        """The problems found, as sentences by the name of the audit. What stops a whole run is raised."""
-        return self._findings("refresh" if refresh else "harvest")
+        """The problems found, as sentences by the name of the audit. What stops a whole run is raised.
+
+        This is the work of the job's main steps without Dagster, which would take two thirds of the time.
+        """
+        study, now = self.opened, utc_now()
+        if study.settings.citations or study.settings.full_text or study.settings.mirror_source:
+            return self.run_job("refresh" if refresh else "harvest")
+        store = StudyStore(database=str(study.database))
+        load_inputs(study)
+        selection = Selection(now, refresh_before=now if refresh else None)
+        harvest(study, store, source_of(study, store, no_progress), selection, no_progress, lambda people: None, Pool())
+        return _sentences(write_reports(study, store))
 
     def report(self):
-        return self._findings("reports")
+        study = self.opened
+        load_inputs(study)
+        return _sentences(write_reports(study, StudyStore(database=str(study.database))))
 
-    def _findings(self, job):
+    def run_job(self, name):
+        """As `harvest` and `report`, but in Dagster: with its retries, its records and its further steps."""
         observer = Observer(no_progress)
-        run_job(self.opened, job, {}, observer)
+        run_job(self.opened, name, {}, observer)
         if observer.error:
             raise observer.error
-        return {finding.audit.name: finding.sentence() for finding in observer.reports.findings}
+        return _sentences(observer.reports)
 
     def rows(self, report):
         with (self.folder / "reports" / f"{report}.csv").open(encoding="utf-8", newline="") as file:
