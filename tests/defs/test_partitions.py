@@ -59,13 +59,12 @@ def test_events_that_are_stored_in_bulk_show_like_single_ones(study, bell_fails,
     assert (latest.partition_key, latest.storage_id) == ("B", entry.last_materialization_storage_id)
 
 
-def test_retry_failed_takes_the_failed_only(study, eutils, bell_fails):
-    assert not execute(study, "harvest").success
-    assert shown(study) == ONE_FAILED
+def test_retry_failed_takes_the_failed_only(harvested, eutils, bell_fails):
+    assert shown(harvested) == ONE_FAILED
     bell_fails()
-    study.write_people(person("A", "ames a"), person("B", "bell b"), person("New", "new n"))
-    assert execute(study, "retry_failed").success
-    assert shown(study) == {"A": "harvested", "B": "harvested", "New": "pending"}
+    harvested.write_people(person("A", "ames a"), person("B", "bell b"), person("New", "new n"))
+    assert execute(harvested, "retry_failed").success
+    assert shown(harvested) == {"A": "harvested", "B": "harvested", "New": "pending"}
     assert len(eutils.calls("esearch")) == 1
 
 
@@ -121,28 +120,26 @@ def test_a_changed_query_is_shown_as_pending(study, tmp_path, stock):
         assert len(instance.fetch_materializations(history, limit=9).records) == 1
 
 
-def test_an_unchanged_refresh_logs_nobody_again(study):
-    execute(study, "harvest")
-    events = execute(study, "refresh").get_asset_materialization_events()
+def test_an_unchanged_refresh_logs_nobody_again(harvested):
+    events = execute(harvested, "refresh").get_asset_materialization_events()
     assert events
     assert not [event for event in events if event.partition]
-    assert unsynced(study) == set()
+    assert unsynced(harvested) == set()
 
 
-def test_data_versions_follow_content_and_whoever_is_up_to_date_is_synced(study, eutils):
+def test_data_versions_follow_content_and_whoever_is_up_to_date_is_synced(harvested, eutils):
     def version(asset, partition=None):
-        return materializations(study, asset, partition)[0].asset_materialization.tags["dagster/data_version"]
+        return materializations(harvested, asset, partition)[0].asset_materialization.tags["dagster/data_version"]
 
     def versions():
         return [version("people"), version("authors", "A"), version("authors", "C"), version("mesh_report")]
 
-    execute(study, "harvest")
     first = versions()
-    study.write_people(person("A", "ames a"), person("B", "bell b"), person("C", "cole c"), person("D", "dale d"))
+    harvested.write_people(person("A", "ames a"), person("B", "bell b"), person("C", "cole c"), person("D", "dale d"))
     eutils.add(article(2, ["Cole C"], headings=["Gout"], revised="2999-01-01"))
-    execute(study, "refresh")
+    execute(harvested, "refresh")
     assert [old != new for old, new in zip(first, versions(), strict=True)] == [True, False, True, True]
-    assert unsynced(study) == set()
+    assert unsynced(harvested) == set()
 
 
 def test_people_are_unsynced_from_a_changed_mirror_until_they_are_refreshed(tmp_path):
@@ -184,20 +181,18 @@ def test_after_a_good_rerun_no_partition_is_held_against_the_failed_run(study, b
             ]
 
 
-def test_materializing_one_of_the_four_assets_clears_the_failure_of_all(study, bell_fails):
-    execute(study, "harvest")
+def test_materializing_one_of_the_four_assets_clears_the_failure_of_all(harvested, bell_fails):
     bell_fails()
-    job = build_definitions(study.folder).resolve_implicit_global_asset_job_def()
-    with open_instance(study.opened) as instance:
+    job = build_definitions(harvested.folder).resolve_implicit_global_asset_job_def()
+    with open_instance(harvested.opened) as instance:
         run = job.execute_in_process(instance=instance, asset_selection=[AssetKey("publications")], partition_key="B")
         assert instance.get_latest_planned_materialization_info(AssetKey("authors"), "B").run_id == run.run_id
 
 
-def test_a_job_that_is_launched_for_a_range_still_takes_only_who_needs_it(study, eutils, bell_fails):
-    execute(study, "harvest")
+def test_a_job_that_is_launched_for_a_range_still_takes_only_who_needs_it(harvested, eutils, bell_fails):
     eutils.requests.clear()
-    assert not execute(study, "harvest", between=("A", "C")).success
-    assert (shown(study), len(eutils.calls("esearch"))) == (ONE_FAILED, 1)
+    assert not execute(harvested, "harvest", between=("A", "C")).success
+    assert (shown(harvested), len(eutils.calls("esearch"))) == (ONE_FAILED, 1)
 
 
 def test_a_run_answers_only_for_the_people_it_was_asked_about(study, eutils):
@@ -215,11 +210,10 @@ def test_a_run_answers_only_for_the_people_it_was_asked_about(study, eutils):
     assert shown(study) == NONE_FAILED | {"C": "failed"}
 
 
-def test_a_mended_query_is_pending_and_no_longer_red(study, bell_fails):
-    execute(study, "harvest")
-    study.write_people(person("A", "ames a"), person("B", "bell b", query="bell[au]"))
-    assert execute(study, "retry_failed", between=("A", "B")).success
-    assert shown(study) == {"A": "harvested", "B": "pending"}
+def test_a_mended_query_is_pending_and_no_longer_red(harvested, bell_fails):
+    harvested.write_people(person("A", "ames a"), person("B", "bell b", query="bell[au]"))
+    assert execute(harvested, "retry_failed", between=("A", "B")).success
+    assert shown(harvested) == {"A": "harvested", "B": "pending"}
 
 
 def test_whoever_leaves_the_roster_during_a_run_does_not_stop_its_retries(study, eutils):
@@ -239,34 +233,32 @@ def test_whoever_leaves_the_roster_during_a_run_does_not_stop_its_retries(study,
     assert [row["setnb"] for row in study.rows("coverage")] == ["B"]
 
 
-def test_a_partition_keeps_the_date_and_the_run_of_its_search(study):
+def test_a_partition_keeps_the_date_and_the_run_of_its_search(harvested):
     def last(asset, key):
-        record = materializations(study, asset, key)[0]
+        record = materializations(harvested, asset, key)[0]
         return record.run_id, pytest.approx(record.timestamp, abs=0.1)
 
-    execute(study, "harvest")
     first = last("publications", "A")
-    execute(study, "harvest", between=("A", "C"))
-    study.write_people(person("A", "ames a"), person("C", "cole c"), person("D", "dale d"))
-    study.write_decisions(["A", 1, "exclude", "", ""])
-    second = execute(study, "harvest")
-    assert materializations(study, "authors", "A")[0].asset_materialization.metadata[ROWS].value == 0
-    assert [materializations(study, asset, "A")[0].run_id for asset in PERSON_ASSETS] == [first[0]] * 4
-    assert materializations(study, "publications", "A")[0].timestamp == first[1]
-    assert materializations(study, "publications")[0].run_id == second.run_id
-    assert unsynced(study) == set()
+    execute(harvested, "harvest", between=("A", "C"))
+    harvested.write_people(person("A", "ames a"), person("C", "cole c"), person("D", "dale d"))
+    harvested.write_decisions(["A", 1, "exclude", "", ""])
+    second = execute(harvested, "harvest")
+    assert materializations(harvested, "authors", "A")[0].asset_materialization.metadata[ROWS].value == 0
+    assert [materializations(harvested, asset, "A")[0].run_id for asset in PERSON_ASSETS] == [first[0]] * 4
+    assert materializations(harvested, "publications", "A")[0].timestamp == first[1]
+    assert materializations(harvested, "publications")[0].run_id == second.run_id
+    assert unsynced(harvested) == set()
 
-    shutil.rmtree(study.opened.dagster_home)
-    execute(study, "reports")
-    [(searched_at,)] = study.query("SELECT epoch(harvested_at) FROM person_states WHERE setnb = 'A'")
+    shutil.rmtree(harvested.opened.dagster_home)
+    execute(harvested, "reports")
+    [(searched_at,)] = harvested.query("SELECT epoch(harvested_at) FROM person_states WHERE setnb = 'A'")
     assert last("publications", "A") == ("", searched_at)
-    with open_instance(study.opened) as instance:
+    with open_instance(harvested.opened) as instance:
         instance.wipe_assets(instance.all_asset_keys())
-    execute(study, "reports")
-    assert shown(study) == study.states()
+    execute(harvested, "reports")
+    assert shown(harvested) == harvested.states()
 
 
-def test_a_study_that_has_moved_keeps_its_history(study, tmp_path):
-    execute(study, "harvest")
-    study.folder = study.folder.rename(tmp_path / "moved")
-    assert shown(study) == NONE_FAILED
+def test_a_study_that_has_moved_keeps_its_history(harvested, tmp_path):
+    harvested.folder = harvested.folder.rename(tmp_path / "moved")
+    assert shown(harvested) == NONE_FAILED

@@ -61,24 +61,23 @@ def test_the_reports_follow_a_lone_partition_and_every_edit_though_someone_has_f
 
 
 @pytest.mark.skipif(os.name == "nt", reason="there Excel locks the file, and leaves no sign beside it")
-def test_the_reports_wait_for_excel_and_a_failed_write_is_tried_again(study, monkeypatch):
-    execute(study, "harvest")
-    study.write_people(AMES, BELL)
-    run_sensor(study, "input_files_sensor")
-    (owner_file := study.opened.reports / "~$people.csv").touch()
-    tick, result = run_sensor(study, "reports_sensor")
+def test_the_reports_wait_for_excel_and_a_failed_write_is_tried_again(harvested, monkeypatch):
+    harvested.write_people(AMES, BELL)
+    run_sensor(harvested, "input_files_sensor")
+    (owner_file := harvested.opened.reports / "~$people.csv").touch()
+    tick, result = run_sensor(harvested, "reports_sensor")
     assert "people.csv is open in another program" in tick.skip_message
     owner_file.unlink()
 
-    (obstacle := study.opened.reports / ".drafts").touch()
-    tick, result = run_sensor(study, "reports_sensor", tick.cursor)
+    (obstacle := harvested.opened.reports / ".drafts").touch()
+    tick, result = run_sensor(harvested, "reports_sensor", tick.cursor)
     assert not result.success
     obstacle.unlink()
-    assert "The next is in" in run_sensor(study, "reports_sensor", tick.cursor)[0].skip_message
+    assert "The next is in" in run_sensor(harvested, "reports_sensor", tick.cursor)[0].skip_message
     now = time.time
     monkeypatch.setattr("pubharvest_dagster.defs.sensors.time", type("Later", (), {"time": lambda: now() + 31}))
-    assert run_sensor(study, "reports_sensor", tick.cursor)[1].success
-    assert [row["setnb"] for row in study.rows("coverage")] == ["A", "B"]
+    assert run_sensor(harvested, "reports_sensor", tick.cursor)[1].success
+    assert [row["setnb"] for row in harvested.rows("coverage")] == ["A", "B"]
 
 
 def test_a_bad_row_turns_nobody_red_and_once_it_is_mended_no_asset_stays_so(study):

@@ -23,7 +23,7 @@ def study_of_2006(real_data, folder, *options):
     run("init", folder, *files, "--source", "mirror", *options)
     study = TestStudy(folder)
     study.run("mirror", "update", "--workers", 1, *sorted((data / "records").iterdir()))
-    study.run("harvest")
+    study.harvest()
     return study
 
 
@@ -64,9 +64,9 @@ def careers_study(real_data, folder, source):
     return TestStudy(folder)
 
 
-@pytest.fixture
-def careers(real_data, tmp_path):
-    study = careers_study(real_data, tmp_path / "from mirror", "mirror")
+@pytest.fixture(scope="module")
+def careers(real_data, tmp_path_factory):
+    study = careers_study(real_data, tmp_path_factory.mktemp("from mirror"), "mirror")
     study.run("mirror", "update", real_data / "pubmed" / "careers.xml.gz")
     study.harvest()
     return study
@@ -107,7 +107,8 @@ def test_a_missing_variant_and_a_namesake_are_pointed_out(careers):
     assert {name.split()[0] for (name,) in forenames} == {"Kyriakos", "Kiriakos"}
 
 
-def test_an_exclusion_lowers_the_count_by_one_and_survives_a_refresh(careers):
+def test_an_exclusion_lowers_the_count_by_one_and_survives_a_refresh(careers, tmp_path):
+    careers = careers.copy(tmp_path)
     doubtful = next(row for row in careers.rows("review") if row["setnb"] == "C0000002" and row["verdict"] == "counted")
     careers.write("decisions.csv", list(doubtful), list((doubtful | {"decision": "exclude"}).values()))
     careers.harvest(refresh=True)
