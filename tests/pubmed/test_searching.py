@@ -227,7 +227,7 @@ def test_an_unrecognised_error_of_a_fetch_is_retried_and_leaves_a_harvested_pers
     refreshable.set(attempts=2)
     eutils.add(article(5))
     eutils.fail = lambda request: error_reply(request, message, 400) if 5 in request.pmids else None
-    refreshable.harvest(refresh=True)
+    refreshable.run_job("refresh")
     assert fetched(eutils).count(5) == 2 * 3  # the step is tried three times
     assert (refreshable.states()["A"], refreshable.classic_reports()) == ("stale", before)
     assert refreshable.query("SELECT error_is_transient FROM searches WHERE error IS NOT NULL") == [(True,)]

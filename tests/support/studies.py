@@ -28,6 +28,7 @@ from pubharvest_dagster.study.creation import create_study
 from pubharvest_dagster.study.database.states import person_states
 from pubharvest_dagster.study.database.store import reading
 from pubharvest_dagster.study.folder import SETTINGS_FILE, open_study
+from pubharvest_dagster.study.log import study_log
 from tests.support import commands
 from tests.support.eutils_server import EutilsServer, point_at
 from tests.support.records import write_articles
@@ -131,21 +132,24 @@ class TestStudy:
     def harvest(self, refresh=False):
         """The problems found, as sentences by the name of the audit. What stops a whole run is raised.
 
-        This is the work of the job's main steps without Dagster, which would take two thirds of the time.
+        This is the work of the job's main steps without Dagster, which would take half of the time.
         """
         study, now = self.opened, utc_now()
         if study.settings.citations or study.settings.full_text or study.settings.mirror_source:
             return self.run_job("refresh" if refresh else "harvest")
         store = StudyStore(database=str(study.database))
-        load_inputs(study)
         selection = Selection(now, refresh_before=now if refresh else None)
-        harvest(study, store, source_of(study, store, no_progress), selection, no_progress, lambda people: None, Pool())
-        return _sentences(write_reports(study, store))
+        with study_log(study):
+            load_inputs(study)
+            source = source_of(study, store, no_progress)
+            harvest(study, store, source, selection, no_progress, lambda people: None, Pool())
+        return self.report()
 
     def report(self):
         study = self.opened
-        load_inputs(study)
-        return _sentences(write_reports(study, StudyStore(database=str(study.database))))
+        with study_log(study):
+            load_inputs(study)
+            return _sentences(write_reports(study, StudyStore(database=str(study.database))))
 
     def run_job(self, name):
         """As `harvest` and `report`, but in Dagster: with its retries, its records and its further steps."""
