@@ -25,6 +25,7 @@ from pubharvest_core.prose import quoted
 
 # With the byte order mark by which Excel knows UTF-8.
 HEADER = f"{','.join(COLUMNS)}\r\n".encode("utf-8-sig")
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z")
 _GUARD = re.compile(r"^'(?=[-=+@#])")
 _DECISION_WORD = re.compile(r"(in|ex)(cl?u?de?d?|cl|clusion)[.!]?|keep|drop|remove|delete|reject|accept", re.IGNORECASE)
 _OPENS_WITH_DECISION = re.compile(r"(in|ex)cluded?\b", re.IGNORECASE)
@@ -105,13 +106,26 @@ def _decision_row(row: Row, name: str) -> DecisionRow | None:
         row.error(f"position is 0, but the first author is 1; write {NO_POSITION} for someone not in the author list")
     if setnb is None or not is_known:
         return None
-    # These are not in the layout, which would take a user's own column `decided` for a misspelling.
-    further = {heading.lower(): tidy(cell if isinstance(cell, str) else cell.shown) for heading, cell in row.further()}
-    by, at, note = further.get("decided_by"), further.get("decided_at") or None, row.remark("note")
-    replaces = tuple(filter(None, further.get("replaces", "").split(MARK_SEPARATOR)))
+    note, (by, at, replaces) = row.remark("note"), _history(row, word)
     # Without the file's ending, so that it may be saved in another format.
     mark = f"{word} {at}" if at else tidy(f"{word} in {name.rsplit('.', 1)[0]}")
     return DecisionRow(setnb, pmid, word, position, _unguarded(note), _unguarded(by), at, name, mark, replaces)
+
+
+def _history(row: Row, word: str) -> tuple[str | None, str | None, tuple[str, ...]]:
+    """Who decided, when, and over which rows. If a program has spoiled these, undone decisions would hold again."""
+    # They are not in the layout, which would take a user's own column `decided` for a misspelling.
+    cells = {heading_key(name): tidy(cell if isinstance(cell, str) else cell.shown) for name, cell in row.further()}
+    by, at, replaces = (cells.get(heading_key(column)) for column in ("decided_by", "decided_at", "replaces"))
+    if at is None or replaces is None:
+        if word == UNDECIDED or _TIME.search(replaces or ""):
+            row.error("it is from a review, and needs both its columns decided_at and replaces")
+        return by, None, ()
+    if at and not _TIME.fullmatch(at):
+        row.error(
+            f"decided_at {quoted(at)} is not as a review writes it; restore it, or leave it blank in your own row"
+        )
+    return by, at or None, tuple(filter(None, replaces.split(MARK_SEPARATOR)))
 
 
 def _unguarded(text: str | None) -> str | None:

@@ -77,6 +77,25 @@ def test_a_row_overrules_only_those_that_it_names_whatever_the_order_or_the_cloc
     assert set(read(study).decisions) == {Decision("A", 1, False), Decision("A", 2, True)}
 
 
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ([HEADER, ["A", 1, "include", "", "", "Ann", "2026-01-05 10:00:00+00:00"]], "not as a review writes it"),
+        ([HEADER[:-1], ["A", 1, "undecided", "", "", "Ann", LATE]], "needs both its columns"),
+        ([[*HEADER[:3], "replaces"], ["A", 1, "exclude", f"include {LATE}"]], "needs both its columns"),
+    ],
+)
+def test_a_file_whose_history_was_spoiled_is_refused(study, rows, cause):
+    study.write("decisions.csv", *rows)
+    with pytest.raises(InputError, match=cause):
+        read(study)
+
+
+def test_a_users_own_column_of_dates_is_no_history(study):
+    study.write("decisions.csv", [*HEADER[:3], "Decided at"], ["A", 1, "exclude", "5 Jan"])
+    assert read(study).decisions == (Decision("A", 1, False),)
+
+
 def test_a_typed_row_that_a_review_took_back_is_pointed_out(study):
     study.write_decisions(["A", 1, "exclude"])
     put(study, "bo.csv", ["A", 1, "undecided", "", "", "Bo", LATE, "exclude in decisions"])
