@@ -41,7 +41,7 @@ from pubharvest_dagster.defs import graph, internals
 from pubharvest_dagster.defs.input_events import log_versions, mirror_result, store_inputs
 from pubharvest_dagster.defs.partition_events import PartitionEvents, list_failures
 from pubharvest_dagster.defs.partitions import setnb_of
-from pubharvest_dagster.defs.report_events import check_results, log_reports, report_result
+from pubharvest_dagster.defs.report_events import check_results, log_reports, report_result, report_results
 from pubharvest_dagster.defs.resources import RESOURCES, Step, step_of
 from pubharvest_dagster.harvest.run import harvest, mark_unrefreshed, source_of
 from pubharvest_dagster.harvest.selection import Selection
@@ -53,6 +53,7 @@ from pubharvest_dagster.mirror.load.sync import source_of as mirror_source_of
 from pubharvest_dagster.mirror.load.sync import sync
 from pubharvest_dagster.ncbi.breaker import OutageError
 from pubharvest_dagster.ncbi.network import AccessError, BlockedError
+from pubharvest_dagster.reports.catalog import GROUPS
 from pubharvest_dagster.reports.formats import FORMAT_WRITERS
 from pubharvest_dagster.reports.publish import ReportSet, write_reports, write_roles
 from pubharvest_dagster.study.database.freshness import citation_state
@@ -101,6 +102,10 @@ def study_assets(study: Study) -> list[AssetsDefinition]:
     else:
         assets.append(_unused(graph.MIRROR_SPEC, "This study neither searches nor updates a mirror."))
     reports = graph.report_specs(study, "reports")
+    if not settings.group_by:
+        (groups,) = (spec for spec in reports if spec.key == graph.report_key(GROUPS))
+        reports.remove(groups)
+        assets.append(_unused(groups, "The setting `group_by` is not set."))
     if settings.full_text:
         # Only the roles report waits for the full text, which may take hours.
         assets.append(step(specs=[graph.FULL_TEXT_SPEC], retry_policy=retries)(fetch_full_text))
@@ -188,7 +193,7 @@ def report_files(context: AssetExecutionContext, config: ReportOptions) -> Resul
             raise InputError(f"There is no format {some_of(sorted(unknown))}. Choose from {', '.join(FORMAT_WRITERS)}.")
         _catch_up(step)
         reports = _write_reports(step, config.formats)
-    yield from _selected(context, map(report_result, reports.reports.values()))
+    yield from _selected(context, report_results(reports))
     setnbs = _both(config.setnbs, _chosen_partitions(context))
     # Who asks for single reports asks about nobody, and nor does a sensor.
     if setnbs is None and (context.job_name.startswith("__ASSET_JOB") or "dagster/sensor_name" in context.run.tags):

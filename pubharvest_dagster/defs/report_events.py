@@ -18,6 +18,7 @@ from tabulate import tabulate
 
 from pubharvest_dagster.defs.graph import CHECKS, column_schema, report_key
 from pubharvest_dagster.defs.internals import VERSION_TAG
+from pubharvest_dagster.reports.catalog import DYADS
 from pubharvest_dagster.reports.publish import ReportSet, WrittenReport
 
 _PREVIEW_COLUMNS = 15
@@ -36,6 +37,15 @@ def report_result(report: WrittenReport) -> MaterializeResult[None]:
     return MaterializeResult(
         asset_key=report_key(report.table), metadata=metadata, data_version=DataVersion(report.sha256)
     )
+
+
+def report_results(reports: ReportSet) -> list[MaterializeResult[None]]:
+    """The roster decides whether there are dyads, so their asset is in every run, and would be red without a result."""
+    results = list(map(report_result, reports.reports.values()))
+    if DYADS.name not in reports.reports:
+        metadata: dict[str, Any] = {"dagster/row_count": 0, "note": "No colleagues on the roster, so no file."}
+        results.append(MaterializeResult(asset_key=report_key(DYADS), metadata=metadata, data_version=DataVersion("0")))
+    return results
 
 
 def check_results(reports: ReportSet, setnbs: Collection[str] | None) -> dict[AssetCheckKey, AssetCheckResult]:

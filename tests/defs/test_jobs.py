@@ -17,6 +17,12 @@ def test_every_job_is_a_selection_of_assets(study):
     assert all(job.asset_layer.executable_asset_keys for job in jobs)
 
 
+def test_a_run_materializes_every_report_that_it_plans(study):
+    """A backfill counts any other as failed."""
+    planned = build_definitions(study.folder).resolve_job_def("reports").asset_layer.executable_asset_keys
+    assert {event.asset_key for event in execute(study, "reports").get_asset_materialization_events()} == planned
+
+
 def test_the_reports_own_step_writes_them_though_someone_has_failed(study, bell_fails):
     result = execute(study, "harvest")
     assert steps(result, "START") == ["read_inputs", "search_and_fetch", "report_files"]
