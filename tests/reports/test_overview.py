@@ -248,7 +248,7 @@ def test_the_rarer_verdicts_and_a_failed_refresh_are_explained(visit, tmp_path):
 
 def test_a_long_list_of_papers_is_shown_in_steps(visit):
     page = visit(person="M1")
-    page.get_by_role("button", name="Show 10 more").click()
+    page.get_by_role("button", name="Show 160 more").click()
     assert len(set(hits(page))) == 210
 
 

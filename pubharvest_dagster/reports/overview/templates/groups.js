@@ -50,7 +50,7 @@ function groupItem(group) {
     ["Subjects", subjects.join("; ")],
     ["Journals", journals.join("; ")],
   ];
-  const list = () => growingList("ol.hits", hits, (hit) => hitItem(hit, key), 200, group);
+  const list = () => growingList("ol.hits", hits, (hit) => hitItem(hit, key), HITS_AT_FIRST, group);
   const ontoggle = ({ target }) => {
     if (!target.isConnected) return;
     group.isOpen = target.open;

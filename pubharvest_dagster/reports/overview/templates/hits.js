@@ -1,5 +1,6 @@
 // A person's hits as lists: those that count, those that are flagged, and why the others do not count.
 
+const HITS_AT_FIRST = 50; // they are drawn again at each decision
 const isCounted = (hit) => hit.verdict === "counted";
 const HIT_LISTS = [
   { key: "counted", label: "Counted", has: isCounted, none: "No paper counts." },
@@ -57,7 +58,7 @@ function hitLists({ person, hits, list: chosen }) {
   return el(
     "section.card.lists",
     el("div.bar", el("h2", "Hits, newest first"), el("div.pager", yearChoice, el("div.choices", HIT_LISTS.map(listButton)))),
-    growingList("ol.hits", shown, (hit) => hitItem(hit, "list"), 200, chosen),
+    growingList("ol.hits", shown, (hit) => hitItem(hit, "list"), HITS_AT_FIRST, chosen),
     el("p.muted.key", note.filter(Boolean).join(" ")),
   );
 }
