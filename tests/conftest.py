@@ -73,6 +73,10 @@ def pytest_collection_finish():
     gc.set_threshold(100_000)
 
 
+def pytest_unconfigure():
+    gc.unfreeze()  # or DuckDB reports its own objects as leaked at exit
+
+
 def pytest_make_parametrize_id(val, argname):
     # Parallel workers must agree on the tests' names, and packed bytes hold the second in which they were packed.
     return argname if isinstance(val, bytes) else None

@@ -84,9 +84,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
-    # Importing Dagster makes a great many objects that last. Python would pass over them often, and again at exit.
+    # Importing Dagster makes a great many objects that last. Python would pass over them again and again.
     gc.set_threshold(100_000)
-    try:
-        cli(prog_name="pubharvest")
-    finally:
-        gc.freeze()
+    cli(prog_name="pubharvest")

@@ -72,9 +72,11 @@ def check_results(reports: ReportSet, setnbs: Collection[str] | None) -> dict[As
 
 def log_reports(context: AssetExecutionContext, reports: ReportSet, setnbs: Collection[str] | None) -> None:
     """For a step that had to write the reports itself, because their own step would not have run."""
-    for report in reports.reports.values():
-        metadata, tags = report_result(report).metadata, {VERSION_TAG: report.sha256}
-        context.log_event(AssetMaterialization(report_key(report.table), metadata=metadata, tags=tags))
+    for written in report_results(reports):
+        assert written.asset_key
+        assert written.data_version
+        tags = {VERSION_TAG: written.data_version.value}
+        context.log_event(AssetMaterialization(written.asset_key, metadata=written.metadata, tags=tags))
     for check, result in check_results(reports, setnbs).items():
         details = {"metadata": result.metadata, "severity": result.severity, "description": result.description}
         context.log_event(AssetCheckEvaluation(check.asset_key, check.name, result.passed, **details))  # type: ignore[arg-type]

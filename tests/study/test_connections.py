@@ -5,6 +5,7 @@ import pytest
 
 from pubharvest_dagster.io import connections
 from pubharvest_dagster.io.connections import memory_connection, read_connection, write_transaction
+from tests.support.studies import TestStudy, person
 
 STATE = (
     "SELECT name, value FROM duckdb_settings() WHERE name != 'temp_directory' ORDER BY name",
@@ -47,3 +48,8 @@ def test_the_file_is_whole_and_free_after_a_write_and_a_failed_one_leaves_nothin
         connection.execute("DELETE FROM kept; FROM missing")
     with duckdb.connect(path) as other:
         assert other.execute("FROM kept").fetchall() == [(1,)]
+
+
+def test_a_process_that_ends_with_an_idle_engine_prints_nothing_more(tmp_path):
+    with TestStudy.create(tmp_path, person("A", "ames a")).start("sql", "SELECT 1 AS n") as process:
+        assert (process.communicate()[0], process.returncode) == ("n\n1\n", 0)
