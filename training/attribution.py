@@ -138,7 +138,7 @@ def weights_module(model: Model, rarities: str) -> str:
     return (
         '"""The fitted weights. Written by `python -m training.attribution --write`."""\n\n'
         f'VERSION = "{version}"\n\n'
-        "# What each feature adds to the log odds that a pair is one person: of papers, of groups, and of careers.\n"
+        "# What each feature adds to the log odds that a pair is one person: of papers, and of groups.\n"
         f"WEIGHTS = {{\n{rows}}}\n"
     )
 

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from pubharvest_core.attribution.features import Features, circumstances, comparisons, forename_agreement, weighted_sum
-from pubharvest_core.attribution.groups import Names, best_few, likely_pairs, lone_groups, pooled
+from pubharvest_core.attribution.groups import Lookup, Names, best_few, likely_pairs, lone_groups, pooled
 from pubharvest_core.attribution.mentions import Mentions
 from pubharvest_core.attribution.papers import Numbers, Trait
 from pubharvest_core.attribution.weights import VERSION, WEIGHTS
@@ -22,7 +22,7 @@ Weights = Mapping[str, float]
 
 
 class Model(NamedTuple):
-    """The weights for single papers, for groups, and for careers."""
+    """The weights for pairs of single papers, and for pairs of groups."""
 
     version: str
     papers: Weights
@@ -37,6 +37,7 @@ SET_WEIGHTS = {
     "other_suffix": -4.0,
     "on_one_paper": -25.0,
     "guessed_form": -1.5,
+    "crowd": -1.0,
 }
 
 
@@ -51,10 +52,10 @@ class Round(NamedTuple):
 
 FIRM_ROUNDS = [Round("papers", 4, 8), Round("groups", 4, 8), Round("groups", 4, 8)]
 LOOSE_ROUNDS = [Round("groups", least) for least in (4, 2, 0, -6)]
-# Several papers that share little with a career are never surely part of it, however rare the name: their link's log
-# odds exceed what the terms give by at most this.
-_SEVERAL, _MOST_BY_NAME = 3, 2.0
-_PAIRS_AT_ONCE = 20_000
+# Several papers that share little with a career are never surely part of it, however rare the name. So their link's log
+# odds exceed what the terms give by at most this much. If they share nothing, one exclusion is enough to break it.
+_SEVERAL, _MOST_BY_NAME, _MOST_BY_NAME_ALONE = 3, 2.0, 0.5
+_PAIRS_AT_ONCE = 8_000
 
 # Is shown each round's features, with each mention's group and the pairs of groups. Training learns from these.
 Observer = Callable[[str, Features, Numbers, Numbers, Numbers], None]
@@ -94,21 +95,24 @@ def _forest(blocks: Sequence[Mentions], model: Model, observe: Observer | None) 
             are_two |= is_twin[one] | is_twin[other]
         one, other = one[~are_two], other[~are_two]
         (odds, support), weights = np.zeros((2, len(one))), {**getattr(model, step.weights), **SET_WEIGHTS}
+        lookup = Lookup(names, groups, holdings)
         for start in range(0, len(one), _PAIRS_AT_ONCE):
             part = slice(start, start + _PAIRS_AT_ONCE)
             before, terms = (
                 circumstances(names, groups, one[part], other[part]),
-                comparisons(names, groups, holdings, one[part], other[part]),
+                comparisons(names, groups, lookup, one[part], other[part]),
             )
             support[part] = by_terms = weighted_sum(terms, weights)
             odds[part] = np.where(by_terms >= step.least_by_terms, by_terms + weighted_sum(before, weights), -np.inf)
             if observe:
                 observe(step.weights, before | terms, member_of, one[part], other[part])
-        best = best_few(one, odds, 1)
+        good = np.flatnonzero(odds >= step.least)
+        thousandths = np.rint(1000 * odds[good]).astype(np.int64)
+        best = good[best_few(one[good], thousandths, 1)]
         if is_either_way:
-            best = np.union1d(best, best_few(other, odds, 1))
-        best = best[odds[best] >= step.least]
-        most = np.where(groups.size[one] >= _SEVERAL, support.clip(0) + _MOST_BY_NAME, np.inf)
+            best = np.union1d(best, good[best_few(other[good], thousandths, 1)])
+        by_name = (support + _MOST_BY_NAME_ALONE).clip(_MOST_BY_NAME_ALONE, _MOST_BY_NAME)
+        most = np.where(groups.size[one] >= _SEVERAL, support.clip(0) + by_name, np.inf)
         return one[best], other[best], np.minimum(odds, most)[best]
 
     forenames = [frozenset([number]) for number in groups.forename.tolist()]
@@ -122,6 +126,8 @@ def _forest(blocks: Sequence[Mentions], model: Model, observe: Observer | None) 
     for step in LOOSE_ROUNDS:
         one, other, odds = best_links(step, False)
         parent[head[one]], link[head[one]] = head[other], odds
+        if step is LOOSE_ROUNDS[-1]:
+            break
         above = np.arange(len(head))
         above[one] = other
         kept, new = np.unique(roots(above), return_inverse=True)

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pubharvest_core.attribution.groups import TRAITS, Groups, Holdings, Names, shared_terms
+from pubharvest_core.attribution.groups import TRAITS, Groups, Lookup, Names
 from pubharvest_core.attribution.papers import Numbers, Trait
 from pubharvest_core.names.forenames import First, are_two_people, compare
 
 Features = dict[str, Numbers]
+_CROWD = 100
 
 
 def weighted_sum(features: Features, weights: Mapping[str, float]) -> Numbers:
@@ -43,7 +44,10 @@ def circumstances(names: Names, groups: Groups, one: Numbers, other: Numbers) ->
     is_guess = groups.guesses == groups.size
     # Negative where the groups run side by side. Someone who moves leaves one group after the other.
     gap = _years_between(groups, one, other)
+    # No labelled name has thousands of bearers. With that many, a pair's odds must fall as their number grows.
+    rivals = np.where(is_same, of_name(is_named), of_name(np.ones(len(is_named))))
     return {
+        "crowd": np.log1p(rivals / _CROWD),
         "constant": np.ones(len(one)),
         "two_papers": size == 2,
         "smaller_size": np.log(groups.size[one]),
@@ -68,9 +72,9 @@ def circumstances(names: Names, groups: Groups, one: Numbers, other: Numbers) ->
     }
 
 
-def comparisons(names: Names, groups: Groups, holdings: Holdings, one: Numbers, other: Numbers) -> Features:
+def comparisons(names: Names, groups: Groups, lookup: Lookup, one: Numbers, other: Numbers) -> Features:
     """What the groups' terms say. A trait that either group lacks adds nothing."""
-    pair, term, ones, others = shared_terms(names, holdings, one, other)
+    pair, term, ones, others = lookup.shared(one, other)
     cell, weight = pair * TRAITS + names.trait[term], names.weight[term]
 
     def total(amounts: Numbers) -> Numbers:

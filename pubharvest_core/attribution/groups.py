@@ -23,6 +23,7 @@ _PARTNERS, _LARGEST = 3, 2
 _TELLING = np.isin(np.arange(TRAITS), [Trait.COAUTHOR, Trait.EMAIL, Trait.GRANT, Trait.REFERENCE, Trait.ORCID])
 _LESS_TELLING = np.isin(np.arange(TRAITS), [Trait.PLACE, Trait.TOPIC, Trait.JOURNAL])
 _UNKNOWN_YEAR = 2000
+_SPREADING = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing
 
 
 class Names(NamedTuple):
@@ -80,9 +81,10 @@ def lone_groups(blocks: Sequence[Mentions]) -> tuple[Names, Groups, Holdings]:
     mention = np.concatenate(
         [block.terms.row + start for block, start in zip(blocks, sizes.cumsum() - sizes, strict=True)]
     )
-    keys, term = np.unique(
-        name[mention] << _TERM_BITS | np.concatenate([block.terms.term for block in blocks]), return_inverse=True
-    )
+    written_terms = np.concatenate([block.terms.term for block in blocks])
+    keys, mention = sorted_by(name[mention] << _TERM_BITS | written_terms, mention)
+    is_new = np.diff(keys, prepend=-1) > 0
+    keys, term = keys[is_new], is_new.cumsum() - 1
     values = keys & (1 << _TERM_BITS) - 1
     rarity = rarity_of(values) / RAREST
     mention, term = np.divmod(distinct(mention * len(keys) + term), len(keys))
@@ -158,7 +160,7 @@ def likely_pairs(names: Names, groups: Groups, holdings: Holdings) -> tuple[Numb
     rank = np.argsort(ranked)
     worth = names.weight * (_TELLING[names.trait] + _LESS_TELLING[names.trait] * (names.weight > 0.2) / 4)
     is_used = worth[holdings.term] > 0
-    term, holder = np.divmod(np.sort(holdings.term[is_used] * count + rank[holdings.group[is_used]]), count)
+    term, holder = sorted_by(holdings.term[is_used], rank[holdings.group[is_used]])
     # A term proposes to each of its holders the holder before it, and the largest.
     starts = run_starts(term)
     lengths = np.diff(starts, append=len(term))
@@ -177,23 +179,41 @@ def likely_pairs(names: Names, groups: Groups, holdings: Holdings) -> tuple[Numb
     return ranked[one], ranked[other]
 
 
-def shared_terms(names: Names, holdings: Holdings, one: Numbers, other: Numbers) -> Shared:
-    """Each term of the one group is looked up among those of the other, so the one should be the smaller."""
-    starts = holdings.group.searchsorted(one)
-    lengths = holdings.group.searchsorted(one, "right") - starts
-    pair = np.repeat(np.arange(len(one)), lengths)
-    own = np.arange(len(pair)) + (starts - lengths.cumsum() + lengths)[pair]
-    held = np.append(holdings.group * len(names.trait) + holdings.term, -1)
-    sought = other[pair] * len(names.trait) + holdings.term[own]
-    theirs = held[:-1].searchsorted(sought)
-    found = np.flatnonzero(held[theirs] == sought)
-    own = own[found]
-    return Shared(pair[found], holdings.term[own], holdings.papers[own], holdings.papers[theirs[found]])
+class Lookup:
+    """Finds the terms that pairs of groups share."""
+
+    def __init__(self, names: Names, groups: Groups, holdings: Holdings) -> None:
+        self._holdings, self._terms = holdings, len(names.trait)
+        self._starts = np.append(0, np.bincount(holdings.group, minlength=len(groups.size)).cumsum())
+        self._keys = np.append(holdings.group * self._terms + holdings.term, -1)
+        # Most terms are not shared, and a table of the keys' hashes shows that sooner than a search does.
+        self._bits = len(self._keys).bit_length() + 3
+        self._is_hashed = np.zeros(1 << self._bits, bool)
+        self._is_hashed[self._hashes(self._keys)] = True
+
+    def _hashes(self, keys: Numbers) -> Numbers:
+        hashes = keys.view(np.uint64) * _SPREADING
+        hashes >>= 64 - self._bits
+        return hashes.view(np.int64)
+
+    def shared(self, one: Numbers, other: Numbers) -> Shared:
+        """Each term of the one group is looked up among those of the other, so the one should be the smaller."""
+        _, term, papers = self._holdings
+        starts = self._starts[one]
+        lengths = self._starts[one + 1] - starts
+        pair = np.repeat(np.arange(len(one)), lengths)
+        own = np.arange(len(pair)) + np.repeat(starts - lengths.cumsum() + lengths, lengths)
+        sought = np.repeat(other * self._terms, lengths) + term[own]
+        likely = np.flatnonzero(self._is_hashed[self._hashes(sought)])
+        theirs = self._keys[:-1].searchsorted(sought[likely])
+        is_found = self._keys[theirs] == sought[likely]
+        found = likely[is_found]
+        return Shared(pair[found], term[own[found]], papers[own[found]], papers[theirs[is_found]])
 
 
 def run_starts(ascending: Numbers) -> Numbers:
     """The places at which a new value begins."""
-    return np.flatnonzero(np.diff(ascending, prepend=-1))
+    return np.flatnonzero(np.append(ascending[:1] >= 0, ascending[1:] != ascending[:-1]))
 
 
 def distinct(keys: Numbers) -> Numbers:
@@ -201,16 +221,27 @@ def distinct(keys: Numbers) -> Numbers:
     return keys[run_starts(keys)]
 
 
+def sorted_by(keys: Numbers, values: Numbers) -> tuple[Numbers, Numbers]:
+    """Both by key, and then by value. Neither is negative. NumPy sorts numbers far sooner than their places."""
+    bits = int(values.max(initial=0)).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        order = np.lexsort((values, keys))
+        return keys[order], values[order]
+    both = np.sort(keys << bits | values)
+    return both >> bits, both & (1 << bits) - 1
+
+
 def summed(keys: Numbers, amounts: Numbers) -> tuple[Numbers, Numbers]:
     """The distinct keys, ascending, each with the sum of its amounts."""
-    order = np.argsort(keys)
-    starts = run_starts(keys[order])
-    return keys[order[starts]], np.add.reduceat(amounts[order], starts)
+    keys, amounts = sorted_by(keys, amounts)
+    starts = run_starts(keys)
+    return keys[starts], np.add.reduceat(amounts, starts)
 
 
 def best_few(owners: Numbers, values: Numbers, most: int) -> Numbers:
-    """The places of each owner's greatest values. Of equal values, the earlier is taken."""
-    order = np.lexsort((-values, owners))
-    starts = run_starts(owners[order])
-    place = np.arange(len(order)) - np.repeat(starts, np.diff(starts, append=len(order)))
-    return order.compress(place < most)
+    """The places of each owner's greatest values, which are whole numbers. Of equal values, the earlier is taken."""
+    shortfall = values.max(initial=0) - values
+    bits = int(shortfall.max(initial=0)).bit_length()
+    keys, order = sorted_by(owners << bits | shortfall, np.arange(len(owners)))
+    owners = keys >> bits
+    return order[owners != np.append(np.full(most, -1), owners)[: len(owners)]]

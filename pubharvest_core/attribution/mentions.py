@@ -127,10 +127,10 @@ def mentions_of(search: NameSearch, papers: pa.Table, unread: int = 0) -> Mentio
     columns += [authors.field("name").take(chosen), authors.field("orcid").take(chosen)]
     columns += [pa.array(map(" ".join, forenames), pa.string()).take(name[is_chosen]), is_guess[is_chosen], address]
     candidates = pa.table(columns, schema=CANDIDATE).combine_chunks()
-    middles = [fit.forename[1][0] if len(fit.forename) > 1 else None for fit in fits]
+    middles = [[fit.forename[at][0] * at if len(fit.forename) > at else None for fit in fits] for at in (1, 2)]
     suffixes = [plain_suffix(author_name(name).suffix) or None for name in names.dictionary.to_pylist()]
     terms += [
-        whole_terms(Trait.MIDDLE, pa.array(middles, pa.string()).take(name[is_chosen])),
+        *(whole_terms(Trait.MIDDLE, pa.array(letters, pa.string()).take(name[is_chosen])) for letters in middles),
         whole_terms(Trait.SUFFIX, pa.array(suffixes, pa.string()).take(name[is_chosen])),
         whole_terms(Trait.ORCID, authors.field("orcid").take(chosen)),
         Terms(np.arange(len(rows)), rows | Trait.PAPER << VALUE_BITS),

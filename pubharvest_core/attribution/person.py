@@ -1,7 +1,6 @@
 """Which of a name's careers are the person's: each hit's probability, the questions to ask, and a range."""
 
 import math
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
@@ -26,7 +25,7 @@ LEAST_LISTED = 0.01
 # The log odds that the roster's evidence adds to a group. The labelled rosters have none of it, so they are set.
 _VOUCHED, _AT_AFFILIATION, _OTHER_ORCID, _OTHER_NAME, _NEAR_NAME, _EXCLUDED = 60.0, 3.0, -2.0, -3.0, -1.5, -8.0
 # How often users exclude a paper that is the person's own: by a slip, or because they do not want it counted.
-_OWN_EXCLUDED = 0.2
+_OWN_EXCLUDED = 0.5
 # People on a roster have careers, so a known paper that stands nearly alone is likelier part of a larger one.
 _PULL, _MOST_PULL = 0.5, 30
 # Without a sure paper, the largest career is presumed if it has this share of the papers that fit.
@@ -136,7 +135,8 @@ def attribute(
     is_close = (forest.odds >= (0 if len(choices) else _CLOSE_LINK)) & ~is_sure[forest.parent]
     shown = np.where(chance > 1 - DOUBT, -1, forest.connected(is_close)[group] * 2 + (chance >= 0.5))
     # Of two authors on a paper, the likelier.
-    rows = best_few(pmid, lowest + belief.chance[group].clip(max=np.where(is_free, 1, highest)), 1)
+    likelihood = lowest + belief.chance[group].clip(max=np.where(is_free, 1, highest))
+    rows = best_few(pmid, np.rint(10_000 * likelihood).astype(np.int64), 1)
     unlisted = careers.others + len(rows)
     rows = rows[(chance[rows] >= least) | (signs.ground[rows] == Ground.EXCLUDED)]
 
@@ -202,20 +202,26 @@ def _belief(
 
 
 def _after_exclusions(forest: Forest, evidence: Numbers, group: Numbers, is_excluded: Numbers) -> Belief:
-    """An exclusion settles a group that was in doubt, or about which the review asked. Against a sure group it counts
-    only as far as it is surprising that exclusions of own papers fall just there. In the bulk of a career it is not.
-    """
+    """An exclusion settles a group that did not count, or about which the review asked. Otherwise it weakens the links
+    that lead to it, as far as it would be surprising for exclusions of own papers to fall beyond just that link."""
     before = believe(forest, evidence)
     if not (total := int(is_excluded.sum())):
         return before
-    own, evidence = np.bincount(group) * before.chance, evidence.copy()
-    shares, firsts = (forest.totals(own) / own.sum()).clip(1e-9, 1), np.unique(group, return_index=True)[1]
-    for one, number in Counter(group[is_excluded].tolist()).items():
-        is_open = before.chance[one] <= 1 - (LEAST_LISTED if is_excluded[firsts[one]] else DOUBT)
-        by_chance = min(math.log(math.comb(total, number)) + number * math.log(shares[one]), 0)
-        surprise = by_chance + number / total * math.log(_OWN_EXCLUDED)
-        evidence[one] += _EXCLUDED if is_open else max(surprise, _EXCLUDED)
-    return believe(forest, evidence)
+    excluded, own = np.bincount(group, is_excluded), np.bincount(group) * before.chance
+    # The review asks about the first paper of a group.
+    is_asked = is_excluded[np.unique(group, return_index=True)[1]] & (before.chance <= 1 - LEAST_LISTED)
+    is_settled = is_asked | ((excluded > 0) & (before.chance < THRESHOLD))
+
+    # Beyond a link is whichever side has no sure paper.
+    is_sure = evidence == _VOUCHED
+    sure, number, share = forest.totals(is_sure), forest.totals(excluded), forest.totals(own) / own.sum()
+    number = np.select([sure == 0, sure == is_sure.sum()], [number, total - number]).astype(int)
+    # The square root, because the own papers that users exclude tend to be the odd ones, which lie in small groups.
+    share, odds = np.sqrt(np.where(sure == 0, share, 1 - share).clip(1e-9)), forest.odds.copy()
+    for link in np.flatnonzero(number):
+        by_chance = math.log(math.comb(total, number[link])) + number[link] * math.log(share[link])
+        odds[link] += max(min(by_chance, 0) + number[link] / total * math.log(_OWN_EXCLUDED), _EXCLUDED)
+    return believe(forest._replace(odds=odds), evidence + _EXCLUDED * is_settled)
 
 
 def _pulled(forest: Forest, size: Numbers, is_vouched: Numbers) -> Forest:

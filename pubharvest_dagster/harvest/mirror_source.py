@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from pubharvest_core.attribution.rarity import SURNAME, commonness
 from pubharvest_core.errors import InputError, QueryError
 from pubharvest_core.prose import some_of
 from pubharvest_core.query.parser import parse_query
@@ -32,7 +33,8 @@ _IDENTITY = ["pmid", "version", "source_file", "loaded_at"]
 _LONG_TEXTS = ("abstracts", "references", "investigators", "chemicals", "conflict_of_interest", "notes")
 _SLIM = [*(column.name for column in STORED_RECORD if column.name not in _LONG_TEXTS), "references.pmid"]
 # Enough jobs for the workers to finish together, but each opens every file of the mirror.
-_JOBS_FOR_A_WORKER, _FEWEST_IN_A_JOB, _MOST_IN_A_JOB = 6, 5, 100
+_JOBS_FOR_A_WORKER, _FEWEST_IN_A_JOB, _MOST_IN_A_JOB = 4, 5, 100
+_COMMONEST_COST = 10
 
 
 class MirrorSource:
@@ -138,13 +140,17 @@ def _gaps(snapshot: Snapshot) -> tuple[str, ...]:
 
 
 def _by_name(people: Sequence[Sought], size: int) -> Iterator[list[Sought]]:
-    """Parts of about this size. Those with one surname and initial share their hits, and stay together."""
+    """Parts of about this size, the common surnames first and in smaller parts, since they take longest. Those with one
+    surname and initial share their hits, and stay together."""
+    names = [list(bearers) for _, bearers in groupby(people, lambda person: person.search.forms[0].name)]
+    costs = [_COMMONEST_COST ** commonness(SURNAME, bearers[0].search.forms[0].surname) for bearers in names]
     part: list[Sought] = []
-    for _, bearers in groupby(people, lambda person: person.search.forms[0].name):
+    cost = 0.0
+    for own, bearers in sorted(zip(costs, names, strict=True), key=lambda pair: -pair[0]):
         part += bearers
-        if len(part) >= size:
+        if (cost := cost + own * len(bearers)) >= size:
             yield part
-            part = []
+            part, cost = [], 0
     if part:
         yield part
 

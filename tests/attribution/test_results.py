@@ -40,7 +40,8 @@ def test_papers_vouch_for_one_another_across_a_move():
     move = paper(5, "Jane", "birds", 2014)._replace(authors=(*BLOOD[0].authors, person(5, "Xandry", "T")))
     later = career(6, "J", "birds", 2014)
     assert credited(attribute([*BLOOD, *later])) == OURS
-    assert credited(attribute([*BLOOD, move, *later])) == list(range(1, 10))
+    assert attribute([*BLOOD, move, *later]).hits[6].is_doubtful
+    assert credited(attribute([*BLOOD, move, *later, move._replace(pmid=10)])) == list(range(1, 11))
 
 
 def test_one_weak_link_does_not_bring_in_a_career():
