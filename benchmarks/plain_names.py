@@ -1,81 +1,38 @@
-"""A roster of plain names beside the same people with queries, and a name with 100,000 hits from the stand-in.
+"""Plain names among as many namesakes as PubMed has, beside the same people counted by a query for their full name.
 
-PUBHARVEST_BENCH_PEOPLE sets the size of the roster, which is otherwise the corpus's 10,000.
+Each folder has records as `*.xml.gz`, a roster `people.csv` with `setnb`, `first`, `last` and `known_pmids`, and each
+person's own papers in `truth.csv`, as `setnb` and `pmid`.
 """
 
+import argparse
 import csv
+import gzip
 import os
 import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from benchmarks.attribution import invented_block
-from benchmarks.corpus import corpus
-from benchmarks.harness import PUBHARVEST, WORK, Measurement, is_small_run, load_mirror, measure, print_figures
-from benchmarks.large_roster import hit_count
-from pubharvest_core.records.model import Record
+from lxml import etree
+
+from benchmarks.harness import PUBHARVEST, WORK, load_mirror, measure, print_figures
 from pubharvest_dagster.mirror.search.roster import MirrorHits, search_mirror
 from pubharvest_dagster.mirror.snapshot import open_snapshot
 from pubharvest_dagster.study.creation import create_study
-from pubharvest_dagster.study.database.store import reading
 from pubharvest_dagster.study.folder import Study
 from tests.support.eutils_server import API_KEY, EutilsServer
-from tests.support.records import article, author, write_articles
 
-_CAREER = 100
-_PLAIN_HEADER = ("setnb", "first", "last", "known_pmids")
 Figures = list[tuple[str, str, str]]
 
 
-def study_of(name: str, rows: Iterable[Sequence[object]], **settings: object) -> Study:
-    folder = WORK / "plain-names" / name
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    with (folder / "people.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(rows)
-    return create_study(folder, {}, settings)
-
-
-def harvested(study: Study, env: dict[str, str] | None = None) -> Measurement:
-    return measure(*PUBHARVEST, "--study", study.folder, "harvest", env=env)
-
-
-def beside_queries(is_small: bool) -> Figures:
-    source = corpus(is_small)
-    with source.roster.open(encoding="utf-8", newline="") as file:
-        header, *people = list(csv.reader(file))[: int(os.environ.get("PUBHARVEST_BENCH_PEOPLE", source.people)) + 1]
-    mirror = {"source": "mirror", "mirror": str(source.loaded_study() / "mirror")}
-    by_query = study_of("query", [header, *people], **mirror)
-    runs = [harvested(by_query)]
-    with reading(by_query.database) as connection:
-        query = "SELECT setnb, min(pmid) FROM verdicts WHERE position > 0 GROUP BY setnb"
-        known = dict(connection.execute(query).fetchall())
-    # The corpus's roster has initials, and no forenames. The few whose query finds nothing have no known paper.
-    rows = [
-        (setnb, " ".join(name.split()[-1].upper()), last, known[setnb], name, query)
-        for setnb, last, name, query in people
-        if setnb in known
-    ]
-    studies = {
-        "by query": by_query,
-        "by query, with flags from a known paper": study_of("flags", [(*_PLAIN_HEADER, *header[2:]), *rows], **mirror),
-        "by evidence, from a known paper": study_of("evidence", [_PLAIN_HEADER, *(row[:4] for row in rows)], **mirror),
-    }
-    runs += map(harvested, list(studies.values())[1:])
-    figures = [
-        (f"{size:,} people {title}", f"{run}, {run.all_processes_mb:.0f} MB, {hit_count(study):,} hits", "")
-        for (title, study), run, size in zip(studies.items(), runs, (len(people), len(rows), len(rows)), strict=True)
-    ]
-    first, _, last = (run.processor_seconds or run.seconds for run in runs)
-    return [*figures, ("by evidence over by query", f"{last / first:.2f} times", "at most 2")]
-
-
 class _IndexedServer(EutilsServer):
-    """Searches are answered by a mirror, since trying each on every record would take minutes."""
+    """Searches are answered by a mirror, since trying each on every record would take hours."""
 
-    def __init__(self, articles: dict[int, str], mirror: Path) -> None:
+    def __init__(self, files: Iterable[Path], mirror: Path) -> None:
         super().__init__()
-        self._xml, self._mirror = articles, mirror
+        self._mirror = mirror
+        for path in files:
+            for article in etree.fromstring(gzip.decompress(path.read_bytes())):
+                self._xml[int(article.findtext("*/PMID"))] = etree.tostring(article, encoding="unicode")
 
     def _hits(self, term: str) -> list[int]:
         with open_snapshot(self._mirror) as snapshot:
@@ -85,35 +42,75 @@ class _IndexedServer(EutilsServer):
         return found.pmids
 
 
-def _as_xml(record: Record) -> str:
-    addresses = {place.number: place.text for place in record.affiliations}
-    authors = [author(one.name, one.fore_name, affiliation=addresses.get(one.position or 0)) for one in record.authors]
-    headings = [heading.descriptor for heading in record.headings]
-    return str(
-        article(record.pmid, authors, title=record.title, year=record.year, journal=record.journal, headings=headings)
+def rows_of(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def study_of(name: str, people: Sequence[dict[str, str]], **settings: object) -> Study:
+    folder = WORK / "plain-names" / name
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    with (folder / "people.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([people[0].keys(), *(row.values() for row in people)])
+    return create_study(folder, {}, settings)
+
+
+def with_query(row: dict[str, str]) -> dict[str, str]:
+    name, query = f"{row['last']} {row['first'][0]}", f"{row['last']}, {row['first']}[fau]"
+    return {"setnb": row["setnb"], "name1": name, "medline_search1": query}
+
+
+def accuracy(study: Study, truth: Path) -> str:
+    found, own = (
+        {(row["setnb"], row["pmid"]) for row in rows_of(path)} for path in (study.reports / "publications.csv", truth)
     )
+    return f"precision {len(found & own) / len(found):.3f}, recall {len(found & own) / len(own):.3f}"
 
 
-def narrowing(size: int) -> Figures:
-    articles = {record.pmid: _as_xml(record) for record in invented_block(size, _CAREER)}
-    folder = WORK / "plain-names" / "crowd"
-    load_mirror([write_articles(folder.with_suffix(".xml"), *articles.values())], folder, workers=1)
-    study = study_of("narrowed", [_PLAIN_HEADER, ("A", "Yaba", "Wang", 1)], max_hits=size // 2)
-    with _IndexedServer(articles, folder / "mirror") as server:
-        run = harvested(study, {"PUBHARVEST_EUTILS_URL": server.url, "NCBI_API_KEY": API_KEY})
-    with reading(study.database) as connection:
-        credited = [pmid for (pmid,) in connection.execute("SELECT PMID FROM PeoplePublications").fetchall()]
-    own = sum(pmid <= _CAREER for pmid in credited)
-    requests = f"{len(server.calls('esearch'))} searches and {len(server.calls('efetch'))} fetches"
+def from_the_mirror(study: Study, truth: Path) -> str:
+    run = measure(*PUBHARVEST, "--study", study.folder, "harvest")
+    database, page = (path.stat().st_size / 1e6 for path in (study.database, study.reports / "index.html"))
+    sizes = f"{run.all_processes_mb:.0f} MB of memory, a database of {database:.0f} MB, a page of {page:.1f} MB"
+    return f"{run}, silent for at most {run.longest_silence:.0f} s; {sizes}; {accuracy(study, truth)}"
+
+
+def from_the_stand_in(files: Sequence[Path], people: Sequence[dict[str, str]], mirrored: Study) -> Figures:
+    study = study_of("stand-in", people)
+    with _IndexedServer(files, mirrored.mirror_folder) as server:
+        service = {"PUBHARVEST_EUTILS_URL": server.url, "NCBI_API_KEY": API_KEY}
+        measure(*PUBHARVEST, "--study", study.folder, "harvest", env=service)
+    searches, fetches = server.calls("esearch"), server.calls("efetch")
+    records, hits = sum(len(one.pmids) for one in fetches), rows_of(study.reports / "coverage.csv")
+    # The coverage has the time of each search.
+    names = [path.name for path in mirrored.reports.glob("*.csv") if path.name != "coverage.csv"]
+    differing = [name for name in names if rows_of(study.reports / name) != rows_of(mirrored.reports / name)]
     return [
-        (f"a name with {size:,} hits", f"{requests}, {hit_count(study):,} records, {run}", "by narrowing"),
-        ("its credited papers", f"{own} of the person's {_CAREER}, and {len(credited) - own} of others", ""),
+        ("requests to the stand-in", f"{len(searches):,} searches and {len(fetches):,} fetches", ""),
+        ("records fetched", f"{records:,} of {sum(int(row['hits']) for row in hits):,} hits", ""),
+        ("reports that differ from the mirror's", ", ".join(differing) or "none", "none"),
     ]
 
 
 def main() -> None:
-    is_small = is_small_run(__doc__)
-    print_figures("Plain names", [*beside_queries(is_small), *narrowing(4_000 if is_small else 100_000)])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", metavar="FOLDER", nargs="+", type=Path)
+    parser.add_argument("--stand-in", action="store_true", help="also harvest them from a stand-in for PubMed")
+    options = parser.parse_args()
+    for folder in options.folders:
+        files, people = sorted(folder.glob("*.xml.gz")), rows_of(folder / "people.csv")
+        loaded = WORK / "plain-names" / f"medline-{folder.name}"
+        if not loaded.exists():
+            load_mirror(files, loaded, os.cpu_count() or 1)
+        mirror = {"source": "mirror", "mirror": str(loaded / "mirror")}
+        plain = study_of(f"plain-{folder.name}", people, **mirror)
+        by_query = study_of(f"query-{folder.name}", list(map(with_query, people)), **mirror)
+        figures = [
+            ("by plain name", from_the_mirror(plain, folder / "truth.csv"), "under 2 GB"),
+            ("by a query for the full name", from_the_mirror(by_query, folder / "truth.csv"), ""),
+            *(from_the_stand_in(files, people, plain) if options.stand_in else ()),
+        ]
+        print_figures(f"{len(people):,} people in {folder.name}", figures)
 
 
 if __name__ == "__main__":
