@@ -37,7 +37,7 @@ def is_small_run(description: str | None) -> bool:
     return bool(parser.parse_args().small)
 
 
-def measure(*command: object, env: dict[str, str] | None = None, status: int = 0) -> Measurement:
+def measure(*command: object, env: dict[str, str] | None = None, status: int | None = 0) -> Measurement:
     """Wall time, and the peaks of resident memory sampled over the command and its children."""
     environment = {**os.environ, "DAGSTER_DISABLE_TELEMETRY": "1", **(env or {})}
     largest = together = 0
@@ -57,7 +57,7 @@ def measure(*command: object, env: dict[str, str] | None = None, status: int = 0
         seconds = time.perf_counter() - start
         output.seek(0)
         text = output.read().decode("utf-8", "replace")
-    if process.returncode != status:
+    if status not in (None, process.returncode):
         raise SystemExit(f"{' '.join(map(str, command))} ended with status {process.returncode}:\n{text[-3000:]}")
     return Measurement(seconds, largest / 1e6, together / 1e6, text, _processor_seconds() - used, silence)
 

@@ -10,6 +10,7 @@ from benchmarks.corpus import Corpus, ten_files, write_file
 from benchmarks.harness import PUBHARVEST, WORK, Measurement, is_small_run, measure, print_figures
 from pubharvest_dagster.mirror.snapshot import open_snapshot
 from pubharvest_dagster.study.creation import create_study
+from pubharvest_dagster.study.database.states import describe_tally, person_states, tally
 from pubharvest_dagster.study.database.store import reading
 
 PEOPLE = 100
@@ -41,29 +42,28 @@ def tasks(source: Corpus, rows: list[tuple[str, ...]]) -> Iterator[tuple[str, Me
     for task, people in ((f"a harvest of {PEOPLE} people", PEOPLE), ("adding one person", PEOPLE + 1)):
         with (folder / "people.csv").open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(rows[: people + 1])
-        yield task, measure(*command, "harvest")
+        yield task, measure(*command, "harvest", status=None)  # a few names fit several careers, and so fail
     with reading(study.database) as connection:
         [(credited,)] = connection.execute("SELECT count(*) FROM verdicts WHERE verdict = 'counted'").fetchall()
-    print(f"{source.records:,} records: {credited:,} credited", flush=True)
+        states = tally(person_states(connection))
+    print(f"{source.records:,} records: {credited:,} credited. {describe_tally(states)}", flush=True)
 
     daily = WORK / f"pubmed26n{source.file_count + 1:04d}.xml.gz"
     write_file(source, daily, range(source.records, source.records + min(DAILY_RECORDS, source.records_per_file)))
     measure(*command, "mirror", "update", daily)
-    yield "a refresh after one daily file", measure(*command, "harvest", "--refresh")
+    yield "a refresh after one daily file", measure(*command, "harvest", "--refresh", status=None)
 
 
 def main() -> None:
     large = ten_files(is_small_run(__doc__))
     part = large._replace(name=f"{large.name}-part", file_count=1).written()
-    figures = []
     # Both mirrors have the surnames of the smaller.
     for kind, rows in roster_rows(part).items():
+        figures = []
         # The two mirrors take turns, since the machine's speed drifts by more than the difference between them.
         for (task, few), (_, many) in zip(tasks(part, rows), tasks(large, rows), strict=True):
-            figures.append(
-                (f"{task}, {kind}", f"{few} against {many}: {many.seconds / few.seconds:.2f}", "at most 1.3")
-            )
-    print_figures(f"{part.records:,} and {large.records:,} records", figures)
+            figures.append((task, f"{few} against {many}: {many.seconds / few.seconds:.2f}", "at most 1.3"))
+        print_figures(f"{part.records:,} and {large.records:,} records, {kind}", figures)
 
 
 if __name__ == "__main__":
