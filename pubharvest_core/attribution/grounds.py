@@ -49,7 +49,8 @@ BOUNDS = {
     Ground.OTHER_FORENAME: (0.0, 0.4),
     Ground.KEPT: (0.0, 1.0),
 }
-VOUCHING = (Ground.INCLUDED, Ground.KNOWN, Ground.ORCID, Ground.EMAIL)
+# The grounds on which the roster is sure of a candidate.
+VOUCHING = (Ground.KNOWN, Ground.ORCID, Ground.EMAIL)
 
 
 class Signs(NamedTuple):

@@ -160,7 +160,7 @@ def _belief(
         return np.bincount(group, rows, len(forest.parent))
 
     size = count(np.ones(len(group)))
-    is_vouched = count(np.isin(signs.ground, VOUCHING)) > 0
+    is_vouched = count(np.isin(signs.ground, (Ground.INCLUDED, *VOUCHING))) > 0
     evidence = _AT_AFFILIATION * (count(signs.is_at_affiliation) > 0) + _OTHER_ORCID * (
         count(signs.has_other_orcid) > 0
     )
@@ -168,9 +168,12 @@ def _belief(
         count(signs.first == First.NEAR) == size
     )
     is_excluded, choices = signs.ground == Ground.EXCLUDED, np.zeros(0, np.int64)
+    evidence[is_vouched] = _VOUCHED
+    vouched = None
     if is_vouched.any():
-        evidence[is_vouched] = _VOUCHED
-        return _after_exclusions(_pulled(forest, size, is_vouched), evidence, group, is_excluded), choices
+        vouched = _after_exclusions(_pulled(forest, size, is_vouched), evidence, group, is_excluded)
+        if np.isin(signs.ground, VOUCHING).any():
+            return vouched, choices
 
     career = forest.connected(forest.odds >= 0)
     shares, is_named = _shares(profile, career[group], signs, len(career))
@@ -183,15 +186,19 @@ def _belief(
             profile, signs, career[group] == best, is_named
         )
 
-    if shares.any() and not presumed()[1]:
+    if shares.any() and not (presumed()[1] or vouched):
         shares[career[group[is_excluded]]] = 0  # the user can choose by elimination
     if not shares.any():
-        return believe(forest, evidence), choices
+        return vouched or believe(forest, evidence), choices
     best, trust = presumed()
+    # Including a paper adds to a presumed career. It takes that career's place only if a paper of it is excluded too.
+    if vouched and (not trust or best in career[is_vouched] or best in career[group[is_excluded]]):
+        return vouched, choices
     if trust:
         evidence[best] = _VOUCHED
         belief = _after_exclusions(forest, evidence, group, is_excluded)
-        return belief._replace(chance=belief.chance * trust, trust=trust), choices
+        chance = trust * belief.chance + (1 - trust) * (vouched.chance if vouched else 0)
+        return belief._replace(chance=chance, trust=trust), choices
 
     fitting = np.argsort(-shares, kind="stable")[: min((shares > 0).sum(), MOST_CHOICES)]
     # Each career is as likely as the next, and none counts.
@@ -240,7 +247,11 @@ def _shares(profile: Profile, career: Numbers, signs: Signs, careers: int) -> tu
     def count(rows: Numbers) -> Numbers:
         return np.bincount(career, rows, careers)
 
-    fits = np.isin(signs.ground, (Ground.NONE, Ground.EXCLUDED)) & ~signs.conflicts & (signs.first >= First.INITIAL)
+    fits = (
+        np.isin(signs.ground, (Ground.NONE, Ground.INCLUDED, Ground.EXCLUDED))
+        & ~signs.conflicts
+        & (signs.first >= First.INITIAL)
+    )
     shares = count(fits) * (count(fits) > count(signs.conflicts))
     # Each of these decides between the careers, if any career has it.
     is_named = count(signs.first >= First.VARIANT) > 0

@@ -171,6 +171,15 @@ def test_a_name_alone_takes_the_one_career_that_fits():
     assert (credited(result), result.choices) == (OURS, ())
 
 
+def test_including_a_paper_adds_to_a_presumed_career_unless_that_is_rejected():
+    def after(*decisions):
+        return credited(attribute([*BLOOD, *ROCKS], known=(), decisions=decisions))
+
+    assert after((11, True)) == [*OURS, 11, 12, 13, 14]
+    assert after((11, True), (2, False)) == [11, 12, 13, 14]
+    assert after((1, True), (2, False)) == [1, 3, 4]
+
+
 def test_several_careers_that_fit_count_nothing_until_one_is_chosen():
     papers = [*BLOOD, *career(11, "Jane", "rocks", 1990, size=6)]
     result = attribute(papers, known=())
