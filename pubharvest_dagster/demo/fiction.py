@@ -84,7 +84,7 @@ _SEA = Lab(
     ("Diving for",),
 )
 _ORE = Lab(
-    "Mithril Foundry, Underhill Mines, Nibelheim",
+    "Mithril Foundry, Underhill Mines, Ruritania",
     ("Troll Petrification", "Goblin Lung"),
     ("Marl", "Nickel"),
     ("Subterr Lett",),
@@ -99,7 +99,7 @@ _CAREERS = (
     Career(Author("Thistledown", "Cecily R", "CR"), _INK, range(2014, 2025), 7),
     Career(Author("O'Marrowby", "Darius", "D"), _ROAM, range(2003, 2025), 30),
     Career(Author("O'Marrowby", "Delphine", "D"), _SEA, range(2015, 2022), 4),
-    Career(Author("O'Marrowby", "D", "D"), _ORE, range(1974, 1989), 11),
+    Career(Author("O'Marrowby", "D", "D"), _ORE, range(1986, 2001), 11),
     Career(Author("Van Tessellate", "Emeric", "E", "Jr"), _FIRE, range(2011, 2025), 19),
     Career(Author("Winterglass", "Fenna", "F"), _MOON, range(2019, 2025), 8),
 )
