@@ -54,7 +54,7 @@ class _Commands(click.Group):
 )
 @click.version_option(package_name="pubharvest")
 def cli(study: Path | None) -> None:
-    """Exact PubMed publication counts for a roster of researchers."""
+    """PubMed publication counts for a roster of researchers."""
 
 
 for command in (
