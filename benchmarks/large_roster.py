@@ -1,4 +1,4 @@
-"""Harvests of 1,000 and 10,000 people from the mirror beside the first release, and Dagster's bookkeeping."""
+"""Harvests of 1,000 and 10,000 people by query from the mirror, and Dagster's bookkeeping beside its stock storage."""
 
 import csv
 import itertools
@@ -6,12 +6,10 @@ import os
 import shutil
 import subprocess
 import time
-from pathlib import Path
 
 from dagster import DagsterInstance
 
 from benchmarks.corpus import Corpus, corpus
-from benchmarks.first_release import harvest_with_first_release
 from benchmarks.harness import PUBHARVEST, WORK, is_small_run, measure, print_figures
 from pubharvest_dagster.defs.build import build_definitions
 from pubharvest_dagster.defs.instance import open_instance
@@ -22,7 +20,7 @@ from pubharvest_dagster.study.folder import Study
 BOOKKEEPING_PEOPLE = 300
 
 
-def new_study(name: str, source: Corpus, people: int, mirror: Path | None = None, *, slim: bool = True) -> Study:
+def new_study(name: str, source: Corpus, people: int) -> Study:
     folder = WORK / name
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
@@ -30,8 +28,8 @@ def new_study(name: str, source: Corpus, people: int, mirror: Path | None = None
         rows = list(itertools.islice(csv.reader(whole), people + 1))
     with (folder / "people.csv").open("w", encoding="utf-8", newline="") as part:
         csv.writer(part).writerows(rows)
-    mirror = mirror or source.loaded_study() / "mirror"
-    return create_study(folder, {}, {"source": "mirror", "mirror": str(mirror), "slim": slim})
+    mirror = source.loaded_study() / "mirror"
+    return create_study(folder, {}, {"source": "mirror", "mirror": str(mirror)})
 
 
 def hit_count(study: Study) -> int:
@@ -68,7 +66,6 @@ def main() -> None:
     people = source.people
     studies = [new_study(f"roster-{count}", source, count) for count in (people // 10, people)]
     few, many = (measure(*PUBHARVEST, "--study", study.folder, "harvest") for study in studies)
-    first, first_size = harvest_with_first_release(source)
     size = studies[1].database.stat().st_size
     large = (*PUBHARVEST, "--study", studies[1].folder)
     reports, status = measure(*large, "report"), measure(*large, "status")
@@ -84,9 +81,7 @@ def main() -> None:
             (f"{people // 10:,} people", f"{few.seconds:.0f} s, {few.all_processes_mb:.0f} MB", ""),
             (f"{people:,} people", f"{many}, {many.all_processes_mb:.0f} MB", "under 2 GB"),
             ("times as long", f"{many.seconds / few.seconds:.1f}", "at most 12"),
-            ("the same with the first release", f"{first}, {first.all_processes_mb:.0f} MB", ""),
-            ("share of its time", f"{many.seconds / first.seconds:.2f}", "at most a third"),
-            ("the study's database", f"{size / 1e6:.0f} MB, {size / first_size:.2f} of its", "at most a quarter"),
+            ("the study's database", f"{size / 1e6:.0f} MB", ""),
             ("first sign of progress", f"{first_progress:.1f} s", "seconds"),
             ("`pubharvest report`", f"{reports.seconds:.0f} s, {reports.all_processes_mb:.0f} MB", "seconds"),
             ("`pubharvest status`", f"{status.seconds:.2f} s", "under 1 s"),

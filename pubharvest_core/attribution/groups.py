@@ -244,4 +244,4 @@ def best_few(owners: Numbers, values: Numbers, most: int) -> Numbers:
     bits = int(shortfall.max(initial=0)).bit_length()
     keys, order = sorted_by(owners << bits | shortfall, np.arange(len(owners)))
     owners = keys >> bits
-    return order[owners != np.append(np.full(most, -1), owners)[: len(owners)]]
+    return order.compress(owners != np.append(np.full(most, -1), owners)[: len(owners)])
