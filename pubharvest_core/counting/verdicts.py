@@ -52,6 +52,10 @@ class Flag(StrEnum):
     WITHDRAWN = "withdrawn"
 
 
+# Those which say that the paper may be someone else's.
+NAMESAKE_FLAGS = (Flag.ORCID_CONFLICT, Flag.FORENAME_CONFLICT, Flag.LIKELY_NAMESAKE, Flag.CONTESTED, Flag.DOUBTFUL)
+
+
 class Judgement(NamedTuple):
     """One hit of one person, and why it counts or does not."""
 

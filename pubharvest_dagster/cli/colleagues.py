@@ -77,6 +77,12 @@ def _warn(found: "Found", max_authors: int) -> None:
 
     if found.stars.failed:
         log.warning("The harvest has failed for %s, whose colleagues are missing.", some_of(found.stars.failed))
+    if found.doubtful:
+        log.warning(
+            "Some colleagues may be a namesake's, since papers are in doubt: %s. Settle them in `pubharvest review`, "
+            "and run this again.",
+            some_of([f"{setnb} ({counted(papers, 'paper')})" for setnb, papers in found.doubtful.items()]),
+        )
     if found.unmatched:
         log.warning("Not harvested, and so perhaps listed under a new id: %s.", some_of(found.unmatched))
     if found.unlistable:

@@ -12,6 +12,7 @@ from pubharvest_core.attribution.papers import PAPER, PAPER_FIELDS, Numbers, pap
 from pubharvest_core.colleagues.coauthors import authorship_keys, tell_apart
 from pubharvest_core.colleagues.ids import Place, Precedents, identify
 from pubharvest_core.colleagues.listing import Colleague, RosterRow, colleagues_among, roster_row
+from pubharvest_core.counting.verdicts import NAMESAKE_FLAGS
 from pubharvest_core.errors import InputError
 from pubharvest_core.prose import some_of
 from pubharvest_dagster.io.connections import Connection
@@ -38,7 +39,8 @@ class Stars(NamedTuple):
 class Found(NamedTuple):
     """`unlistable` have a name that no roster can hold, and `unmatched` are on the roster with nothing to tell them by.
 
-    `crowded` counts the stars' papers that are over `max_tie_authors`, or else over `MANY_AUTHORS`.
+    `crowded` counts the stars' papers that are over `max_tie_authors`, or else over `MANY_AUTHORS`. `doubtful` has, for
+    each star, the number of papers that made ties and may be a namesake's.
     """
 
     stars: Stars
@@ -47,6 +49,7 @@ class Found(NamedTuple):
     unlistable: list[str]
     unmatched: list[str]
     crowded: int
+    doubtful: dict[str, int]
 
 
 def find_colleagues(study: Study, inputs: Inputs, setnbs: Sequence[str], min_papers: int, progress: Progress) -> Found:
@@ -59,6 +62,7 @@ def find_colleagues(study: Study, inputs: Inputs, setnbs: Sequence[str], min_pap
         with registered(connection, all_stars=_ids({*principals, *setnbs})):
             connection.execute(load_sql(__package__, "star_papers"), {"max_authors": limit})
         stars_on, crowded = _papers_of_stars(connection, stars.harvested, limit or MANY_AUTHORS)
+        doubtful = _doubtful_papers(connection, stars.harvested)
         unharvested = [roster[setnb] for setnb, state in states.items() if state in ("pending", "failed")]
         precedents = Precedents(*_what_is_known(connection, inputs.ties.colleagues), roster, unharvested)
         papers = _papers(connection, progress)
@@ -70,7 +74,7 @@ def find_colleagues(study: Study, inputs: Inputs, setnbs: Sequence[str], min_pap
         rows = {one.setnb: roster_row(one, roster.get(one.setnb)) for one in colleagues}
     unlistable = [str(one.joint[0].name) for one in colleagues if not rows[one.setnb]]
     unmatched = sorted({one.setnb for one in unharvested} - inputs.ties.colleagues - {*stars.failed, *rows})
-    return Found(stars, colleagues, list(filter(None, rows.values())), unlistable, unmatched, crowded)
+    return Found(stars, colleagues, list(filter(None, rows.values())), unlistable, unmatched, crowded, doubtful)
 
 
 def _stars(asked: Sequence[str], states: dict[str, str], *, are_named: bool) -> Stars:
@@ -102,6 +106,16 @@ def _papers_of_stars(connection: Connection, stars: Sequence[str], many: int) ->
         if makes_ties:
             stars_on[pmid][setnb] = position
     return stars_on, len({pmid for pmid, _, _, authors, _ in rows if authors > many})
+
+
+def _doubtful_papers(connection: Connection, stars: Sequence[str]) -> dict[str, int]:
+    query = """
+        SELECT setnb, count(*) FROM verdicts SEMI JOIN stars USING (setnb) JOIN star_papers USING (pmid)
+        WHERE verdict = 'counted' AND makes_ties AND NOT decided AND list_has_any(flags, $flags)
+        GROUP BY setnb ORDER BY count(*) DESC, setnb
+    """
+    with registered(connection, stars=_ids(stars)):
+        return dict(connection.execute(query, {"flags": list(map(str, NAMESAKE_FLAGS))}).fetchall())
 
 
 def _what_is_known(

@@ -158,6 +158,17 @@ def test_ids_last_through_an_earlier_paper_and_other_stars(study, eutils):
     assert listed(study.folder / "other.csv")[EVA]["known_pmids"].startswith("11; 12345678")
 
 
+def test_it_warns_while_a_stars_papers_may_be_a_namesakes(study, eutils):
+    assert "in doubt" not in study.run("colleagues").stderr
+    eutils.add(*ARTICLES)
+    study.write("more.csv", ["setnb", "name", "known_pmids"], ["S3", "Rhea Moss", 12345680])
+    study.set(people=["stars.csv", "more.csv"])
+    study.harvest()
+    assert "papers are in doubt: S1 (3 papers)." in study.run("colleagues", "S1", "S2").stderr
+    study.write("decisions.csv", ["setnb", "pmid", "decision"], ["S1", 12345680, "include"])
+    assert "papers are in doubt: S1 (2 papers)." in study.run("colleagues", "S1").stderr
+
+
 def test_someone_who_waits_on_the_roster_keeps_their_id_in_a_study_that_never_gave_it(study):
     study.write("more.csv", ["setnb", "name", "known_pmids"], ["E7", "Erik Lind", 12345680])
     study.set(people=["stars.csv", "more.csv"])

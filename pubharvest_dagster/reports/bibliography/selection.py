@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from pubharvest_core.counting.grants import is_nih_funded, names_grant
-from pubharvest_core.counting.verdicts import Flag
+from pubharvest_core.counting.verdicts import NAMESAKE_FLAGS
 from pubharvest_core.errors import InputError
 from pubharvest_core.inputs.memberships import group_key
 from pubharvest_core.prose import counted, quoted, some_of
@@ -119,8 +119,7 @@ def _records(connection: Connection, pmids: Iterable[int]) -> dict[int, Record]:
 def _warn_of_doubt(connection: Connection, people: dict[str, str], entries: list[Entry]) -> None:
     """Before a namesake's paper is sent out with a member's name in bold."""
     query = "SELECT setnb, pmid, position FROM flagged_verdicts WHERE NOT decided AND list_has_any(flags, $flags)"
-    flags = Flag.ORCID_CONFLICT, Flag.FORENAME_CONFLICT, Flag.LIKELY_NAMESAKE, Flag.CONTESTED, Flag.DOUBTFUL
-    flagged = connection.execute(query, {"flags": list(map(str, flags))}).fetchall()
+    flagged = connection.execute(query, {"flags": list(map(str, NAMESAKE_FLAGS))}).fetchall()
     bold = {(entry.record.pmid, position) for entry in entries for position in entry.members}
     if doubtful := sorted({pmid for setnb, pmid, position in flagged if setnb in people and (pmid, position) in bold}):
         log.warning(
