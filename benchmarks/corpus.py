@@ -22,13 +22,6 @@ from pubharvest_dagster.mirror.status import mirror_status
 
 # Characters for private use, which mark the places to fill in.
 _PMID_MARK, _SURNAME_MARK = "\ue000", "\ue001"
-# What a short record lacks. It keeps all that counting reads.
-_LONG_PARTS = (
-    *("Abstract", "OtherAbstract", "ReferenceList", "AffiliationInfo", "InvestigatorList", "CoiStatement"),
-    *("MeshHeadingList", "ChemicalList", "KeywordList", "GrantList", "History", "CommentsCorrectionsList"),
-    *("DateCompleted", "DateRevised", "ArticleDate", "ELocationID", "CitationSubset", "ISSNLinking", "Identifier"),
-)
-_MOST_SHORT_AUTHORS = 6
 
 
 class Corpus(NamedTuple):
@@ -38,7 +31,6 @@ class Corpus(NamedTuple):
     file_count: int
     records_per_file: int
     people: int
-    is_short: bool = False
     papers_per_name: int = 40
 
     @property
@@ -102,7 +94,7 @@ def ten_files(small: bool) -> Corpus:
 
 def write_file(made: Corpus, path: Path, places: range) -> None:
     """The corpus's records at these places, from 0. Places beyond its end are further papers of the same authors."""
-    templates, generations = _templates(made.is_short), _generations(made)
+    templates, generations = _templates(), _generations(made)
     endings = [_surname_ending(generation).encode() for generation in range(generations)]
     with igzip.open(path, "wb", compresslevel=2) as file:
         file.write(b"<PubmedArticleSet>\n")
@@ -128,15 +120,9 @@ def _sample() -> list[etree._Element]:
 
 
 @functools.cache
-def _templates(is_short: bool) -> list[bytes]:
+def _templates() -> list[bytes]:
     articles = copy.deepcopy(_sample())
     for article in articles:
-        if is_short:
-            etree.strip_elements(article, *_LONG_PARTS)
-            for author in article.findall(".//Author")[_MOST_SHORT_AUTHORS:]:
-                author.getparent().remove(author)
-            for element in article.iter():
-                element.text, element.tail = (element.text or "").strip(), None
         article.find("MedlineCitation/PMID").text = _PMID_MARK
         for surname in article.iter("LastName"):
             surname.text = f"{surname.text}{_SURNAME_MARK}"
@@ -157,11 +143,10 @@ def _surname_ending(generation: int) -> str:
 
 
 def _people(made: Corpus) -> list[tuple[str, ...]]:
-    most = _MOST_SHORT_AUTHORS if made.is_short else None
     authors = {
         (author.findtext("LastName", "").lower(), author.findtext("Initials", "").lower())
         for article in _sample()[: made.records]
-        for author in article.findall("MedlineCitation/Article/AuthorList/Author")[:most]
+        for author in article.findall("MedlineCitation/Article/AuthorList/Author")
         if author.get("ValidYN") != "N" and author.find("Suffix") is None
     }
     names = [

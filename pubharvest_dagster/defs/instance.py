@@ -14,7 +14,7 @@ from sqlalchemy.event import listens_for
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from pubharvest_core.errors import PubharvestError
-from pubharvest_dagster.defs.internals import warn_of_change
+from pubharvest_dagster.defs.fallback import warn_of_change
 from pubharvest_dagster.io.files import exclusive
 from pubharvest_dagster.study.dagster_home import prepare_dagster_home
 from pubharvest_dagster.study.folder import Study

@@ -10,7 +10,6 @@ import importlib
 import logging
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from dagster import (
@@ -18,7 +17,6 @@ from dagster import (
     AssetKey,
     AssetMaterialization,
     AssetObservation,
-    DagsterError,
     DagsterEvent,
     DagsterEventType,
     DagsterInstance,
@@ -27,9 +25,8 @@ from dagster import (
     JobDefinition,
     JobExecutionResult,
 )
-from sqlalchemy.exc import DBAPIError
 
-log = logging.getLogger(__name__)
+from pubharvest_dagster.defs.fallback import unless_dagster_has_changed
 
 # Else a run plans each of its partitions before it starts, and if it fails for any reason, they all turn red. Dagster
 # reads this in the process that launches the run, which has opened the study's instance, and so this module, by then.
@@ -37,23 +34,6 @@ os.environ.setdefault("DAGSTER_EMIT_PARTITION_SUBSET_IN_PLANNED_EVENTS", "1")
 
 _MANY_EVENTS = 100
 _WRONG_COLOURS = "the UI may show people in the wrong colour"
-
-
-@contextmanager
-def unless_dagster_has_changed(loss: str) -> Iterator[None]:
-    """Turns a failure of the block into a warning. What follows the block is the way round."""
-    try:
-        yield
-    except (DBAPIError, OSError, DagsterError):
-        raise  # such as a full disk, which the way round would meet too
-    except Exception as error:
-        log.debug("Dagster has changed.", exc_info=error)
-        warn_of_change(loss)
-
-
-@functools.cache
-def warn_of_change(loss: str) -> None:
-    log.warning("This version of Dagster is not as pubharvest expects, so %s. The counts are not affected.", loss)
 
 
 # ---- Storages

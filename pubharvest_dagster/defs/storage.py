@@ -17,7 +17,7 @@ from dagster._core.storage.event_log.sqlite import consolidated_sqlite_event_log
 from dagster._core.storage.runs.sqlite import sqlite_run_storage
 from dagster._core.storage.schedules.sqlite import sqlite_schedule_storage
 
-from pubharvest_dagster.defs.internals import unless_dagster_has_changed
+from pubharvest_dagster.defs.fallback import unless_dagster_has_changed
 
 _BUSY_SECONDS = 60
 _OF_ASSETS = {

@@ -2,7 +2,7 @@ import functools
 
 import pytest
 
-from pubharvest_dagster.defs.internals import warn_of_change
+from pubharvest_dagster.defs.fallback import warn_of_change
 from tests.support.eutils_server import EutilsServer, error_reply, point_at
 from tests.support.records import article
 from tests.support.runs import execute

@@ -7,7 +7,7 @@ import sys
 import pytest
 import sqlalchemy
 
-from pubharvest_dagster.defs import internals
+from pubharvest_dagster.defs import fallback, internals
 from pubharvest_dagster.defs.instance import open_instance
 from tests.support.runs import shown
 
@@ -16,7 +16,7 @@ from tests.support.runs import shown
 def no_fallback():
     """In place of the fixture that forbids them."""
     yield
-    internals.warn_of_change.cache_clear()
+    fallback.warn_of_change.cache_clear()
 
 
 def hide_private_names(monkeypatch, stock_storages_too):
@@ -59,7 +59,7 @@ def test_without_the_private_names_a_harvest_gives_the_same(
         with monkeypatch.context() as patch:
             hide_private_names(patch, stock_storages_too)
             warnings = study.run("harvest", status=status).stderr
-        internals.warn_of_change.cache_clear()
+        fallback.warn_of_change.cache_clear()
         assert "not as pubharvest expects" in warnings
         assert ("this run is not recorded" in warnings) == stock_storages_too
         assert reports_of(study) == reports_of(twin)

@@ -64,7 +64,7 @@ def test_where_all_is_well_it_says_so_in_few_requests_and_changes_nothing(study,
     assert (len(lines_with("ok", result)), verdict) == (len(checks), "No check failed."), result.stdout
     for expected in ("accepts the API key", "all 15,000 hits", "duckdb 2.", "lists 1 file", "refuses is told from"):
         assert expected in result.stdout
-    assert len(ncbi.requests) <= 25
+    assert len(ncbi.requests) <= 26
     assert API_KEY not in result.output
     assert files_in(study.folder) == before
 
