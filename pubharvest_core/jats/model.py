@@ -23,14 +23,14 @@ class ArticleId(NamedTuple):
 
 
 class ArticleContributor(NamedTuple):
-    """An author, editor or member of a group, with the marks that the article gives them."""
+    """An author, editor or member of a group author, with the marks that the article gives them."""
 
     position: Annotated[int | None, "Place among the personal authors, from 1; null for all others."]
-    type: Annotated[str, "`author`, `editor`, `member` of a group, or another `contrib-type`."]
-    surname: Annotated[str | None, "Surname; null for a group."] = None
+    type: Annotated[str, "`author`, `editor`, `member` of a group author, or another `contrib-type`."]
+    surname: Annotated[str | None, "Surname; null for a group author."] = None
     given_names: Annotated[str | None, "Given names."] = None
     suffix: Annotated[str | None, "`Jr` and the like."] = None
-    group_name: Annotated[str | None, "The name of a group."] = None
+    group_name: Annotated[str | None, "The name of a group author."] = None
     orcid: Annotated[str | None, "ORCID iD, as `0000-0000-0000-0000`."] = None
     emails: Annotated[tuple[str, ...], "E-mail addresses."] = ()
     affiliations: Annotated[tuple[str, ...], "Addresses."] = ()
@@ -120,7 +120,9 @@ class Article(NamedTuple):
     published: Annotated[str | None, "The earliest date of publication: `2007`, `2007-02` or `2007-02-14`."]
     issue_date: Annotated[str | None, "The date of the issue, in the same form."]
     identifiers: Annotated[tuple[ArticleId, ...], "Every identifier of each version."]
-    contributors: Annotated[tuple[ArticleContributor, ...], "Authors, editors and members of groups, with their marks."]
+    contributors: Annotated[
+        tuple[ArticleContributor, ...], "Authors, editors and group authors' members, with their marks."
+    ]
     funding: Annotated[tuple[Funding, ...], "Awards and funding statements."]
     sections: Annotated[tuple[ArticleSection, ...], "The text, section by section."]
     references: Annotated[tuple[Citation, ...], "The works that each version cites."]

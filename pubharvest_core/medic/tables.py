@@ -47,14 +47,14 @@ class SectionRow(NamedTuple):
 
 
 class AuthorRow(NamedTuple):
-    """A person or a group in the author list."""
+    """A person or a group author in the author list."""
 
     pmid: Pmid
-    pos: Annotated[int, "Place in the list, from 1, groups included."]
-    name: Annotated[str, "Surname, or the group's name."]
-    initials: Annotated[str | None, "Initials; empty for a group."]
-    forename: Annotated[str | None, "Forenames, or spaced initials; empty for a group."]
-    suffix: Annotated[str | None, "`Jr`, `3rd` and the like; empty for a group."]
+    pos: Annotated[int, "Place in the list, from 1, group authors included."]
+    name: Annotated[str, "Surname, or the group author's name."]
+    initials: Annotated[str | None, "Initials; empty for a group author."]
+    forename: Annotated[str | None, "Forenames, or spaced initials; empty for a group author."]
+    suffix: Annotated[str | None, "`Jr`, `3rd` and the like; empty for a group author."]
 
 
 class PublicationTypeRow(NamedTuple):

@@ -7,11 +7,11 @@ from pubharvest_core.schema import Column, columns_of
 
 
 class Contributor(NamedTuple):
-    """An author, editor, investigator or subject: a person or a group."""
+    """An author, editor, investigator or subject: a person or a group author."""
 
     position: Annotated[int | None, "Place among the counted authors, from 1; null for all who are not counted."]
-    name: Annotated[str, "`Surname Initials Suffix`, or the group's name."]
-    last_name: Annotated[str | None, "Surname; null for a group."] = None
+    name: Annotated[str, "`Surname Initials Suffix`, or the group author's name."]
+    last_name: Annotated[str | None, "Surname; null for a group author."] = None
     fore_name: Annotated[str | None, "Forenames, or spaced initials."] = None
     initials: Annotated[str | None, "Initials without spaces."] = None
     suffix: Annotated[str | None, "`Jr`, `3rd` and the like."] = None
@@ -19,14 +19,14 @@ class Contributor(NamedTuple):
     equal_contribution: Annotated[bool | None, "The publisher's mark; null where there is none."] = None
     orcid: Annotated[str | None, "ORCID iD, as `0000-0000-0000-0000`."] = None
     identifiers: Annotated[tuple[str, ...], "All identifiers as given, each as `Source: value`."] = ()
-    investigator_list: Annotated[str | None, "The id that ties a group to its investigators."] = None
+    investigator_list: Annotated[str | None, "The id that ties a group author to its investigators."] = None
 
 
 class Affiliation(NamedTuple):
     """One address of one contributor."""
 
     role: Annotated[str, "The list that the contributor is in: `author`, `editor` or `investigator`."]
-    number: Annotated[int, "The contributor's place in that list, from 1, groups included."]
+    number: Annotated[int, "The contributor's place in that list, from 1, group authors included."]
     text: Annotated[str | None, "The address."]
     identifiers: Annotated[tuple[str, ...], "The institution's identifiers, each as `Source: value`."] = ()
 
@@ -214,7 +214,7 @@ class Record(NamedTuple):
     print_date: Annotated[dt.date | None, "The first day that the issue's date can mean, for searching."] = None
     electronic_date: Annotated[dt.date | None, "The day of electronic publication."] = None
     author_count: Annotated[int, "The number of authors who have a position."] = 0
-    authors: Annotated[tuple[Contributor, ...], "The author list in order, groups included."] = ()
+    authors: Annotated[tuple[Contributor, ...], "The author list in order, group authors included."] = ()
     authors_complete: Annotated[bool, "False where NLM cut the list short (`et al.`)."] = True
     editors: Annotated[tuple[Contributor, ...], "A book's editors."] = ()
     investigators: Annotated[tuple[Contributor, ...], "Members of group authors."] = ()

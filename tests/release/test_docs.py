@@ -27,7 +27,7 @@ from tests.support.studies import TestStudy, person
 from tests.support.tables import as_xlsx
 
 ROOT = Path(__file__).parents[2]
-DOCS = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
+DOCS = {path.name: path for path in (*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")))}
 NEEDS_A_SERVER = re.compile(r"--scheduler|postgresql://")
 
 
@@ -259,6 +259,19 @@ def test_every_command_line_has_a_real_command_and_real_flags():
 @pytest.mark.parametrize("page", PAGES)
 def test_a_generated_page_is_up_to_date(page):
     assert text_of(page) == PAGES[page](), "run `make docs`"
+
+
+def test_the_readme_links_every_page():
+    assert [page for page in DOCS if DOCS[page].parent != ROOT and f"](docs/{page}" not in text_of("README.md")] == []
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "architecture.md"])
+def test_the_paths_that_are_named_exist(page):
+    paths = [path for top in ("pubharvest_core", "pubharvest_dagster", "tests") for path in (ROOT / top).rglob("*")]
+    named = re.findall(r"`([\w./-]+(?:/|\.py|\.txt))`", text_of(page))
+    assert len(named) > 10
+    missing = [name for name in named if not (ROOT / name).exists() and not any(path.match(name) for path in paths)]
+    assert set(missing) <= {"decisions/"}  # a study's
 
 
 @pytest.mark.parametrize("page", DOCS)
