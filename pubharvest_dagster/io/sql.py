@@ -1,4 +1,4 @@
-"""Helpers for writing SQL. Long statements live in `sql/NAME.sql`, beside the code that runs them."""
+"""Writing SQL. Long statements live in `sql/NAME.sql`, beside the code that runs them."""
 
 import functools
 from collections.abc import Iterable
