@@ -191,8 +191,8 @@ def _belief(
     if not shares.any():
         return vouched or believe(forest, evidence), choices
     best, trust = presumed()
-    # Including a paper adds to a presumed career. It takes that career's place only if a paper of it is excluded too.
-    if vouched and (not trust or best in career[is_vouched] or best in career[group[is_excluded]]):
+    # Including a paper adds to a presumed career. It takes that career's place only if most of that is excluded.
+    if vouched and (not trust or best in career[is_vouched] or is_excluded[career[group] == best].mean() > 0.5):
         return vouched, choices
     if trust:
         evidence[best] = _VOUCHED

@@ -41,10 +41,13 @@ class Change(NamedTuple):
 
 
 def credited_papers(connection: Connection, among: Iterable[str] | None = None) -> dict[str, Numbers]:
-    """For each person who has been judged."""
+    """For each person who has been judged. Someone who could not be is left out, and does not seem to have none."""
     query = """
         SELECT setnb, coalesce(list(pmid) FILTER (pmid IS NOT NULL), [])
-        FROM (SELECT setnb, pmid FROM verdicts WHERE verdict = 'counted' UNION ALL SELECT setnb, NULL FROM credits)
+        FROM (
+            SELECT setnb, pmid FROM verdicts WHERE verdict = 'counted'
+            UNION ALL SELECT setnb, NULL FROM credits WHERE error IS NULL OR unlisted IS NOT NULL
+        )
         {} GROUP BY setnb
     """
     if among is None:

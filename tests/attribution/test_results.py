@@ -176,7 +176,8 @@ def test_including_a_paper_adds_to_a_presumed_career_unless_that_is_rejected():
         return credited(attribute([*BLOOD, *ROCKS], known=(), decisions=decisions))
 
     assert after((11, True)) == [*OURS, 11, 12, 13, 14]
-    assert after((11, True), (2, False)) == [11, 12, 13, 14]
+    assert after((11, True), (2, False)) == [1, 3, 4, 11, 12, 13, 14]
+    assert after((11, True), (1, False), (2, False), (3, False)) == [11, 12, 13, 14]
     assert after((1, True), (2, False)) == [1, 3, 4]
 
 

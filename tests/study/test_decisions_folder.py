@@ -153,6 +153,12 @@ def test_files_that_disagree_stop_only_that_person_and_are_named(harvested):
     assert tell_effects(harvested.opened.database) == []
 
 
+def test_someone_whom_a_decision_fails_is_not_said_to_have_no_papers(harvested):
+    put(harvested, "ann.csv", ["A", 2, "include", 99])
+    harvested.harvest()
+    assert (harvested.states()["A"], tell_effects(harvested.opened.database)) == ("failed", [])
+
+
 def test_storing_only_the_decisions_leaves_what_storing_everything_does(harvested):
     tables = ("roster", "decisions", "decision_rows", "credits", "verdicts")
     harvested.write_decisions(["A", 2, "exclude", "", "no"], ["B", 21, "include"], ["gone", 1, "exclude"])

@@ -80,7 +80,7 @@ function effect(lead, { before, hits, person, notice }, states) {
   const counts = `${number(was.size)} to ${counted(now.size, "paper")}`;
   const came = followed.filter((pmid) => now.has(pmid)).length;
   const ways = came > 0 && came < followed.length ? ` (${number(came)} in, ${number(followed.length - came)} out)` : "";
-  // An accepted paper can take the place of a presumed career, if a paper of that was rejected before.
+  // An accepted paper can take the place of a presumed career, if most of that was rejected before.
   const isSurprise = came < followed.length && states.every(({ decision }) => decision === "include");
   const words = !isHarvested(person)
     ? "There are no counts for this person yet."
