@@ -140,8 +140,8 @@ def demo(folder: Path) -> None:
     if wrote_reports:
         click.echo("\nThe roster has plain names and no query. Darius O'Marrowby has namesakes, who were told apart:")
         click.echo(f'  pubharvest --study "{folder}" why D004')
-        click.echo(f"\nThe reports are in {study.reports}. Start with index.html. To settle doubts:")
-        click.echo(f'  pubharvest --study "{folder}" review')
+        click.echo(f'To settle the doubts:\n  pubharvest --study "{folder}" review')
+        click.echo(f"\nThe reports are in {study.reports}. Start with index.html.")
     click.get_current_context().exit(status)
 
 
