@@ -23,7 +23,7 @@ _PARTNERS, _LARGEST = 3, 2
 _TELLING = np.isin(np.arange(TRAITS), [Trait.COAUTHOR, Trait.EMAIL, Trait.GRANT, Trait.REFERENCE, Trait.ORCID])
 _LESS_TELLING = np.isin(np.arange(TRAITS), [Trait.PLACE, Trait.TOPIC, Trait.JOURNAL])
 _UNKNOWN_YEAR = 2000
-_SPREADING = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing
+_SLOTS_FOR_A_TERM = 4
 
 
 class Names(NamedTuple):
@@ -184,31 +184,44 @@ class Lookup:
 
     def __init__(self, names: Names, groups: Groups, holdings: Holdings) -> None:
         self._holdings, self._terms = holdings, len(names.trait)
-        self._starts = np.append(0, np.bincount(holdings.group, minlength=len(groups.size)).cumsum())
+        counts = np.bincount(holdings.group, minlength=len(groups.size))
+        self._starts = np.append(0, counts.cumsum())
         self._keys = np.append(holdings.group * self._terms + holdings.term, -1)
-        # Most terms are not shared, and a table of the keys' hashes shows that sooner than a search does.
-        self._bits = len(self._keys).bit_length() + 3
-        self._is_hashed = np.zeros(1 << self._bits, bool)
-        self._is_hashed[self._hashes(self._keys)] = True
+        # A hash table, which is far quicker than a search. Each group has its own stretch, in which a term's last bits
+        # give its slot. A slot has the row of one of the holdings that fall on it.
+        widths = 1 << np.frexp(_SLOTS_FOR_A_TERM * counts)[1].astype(np.int64)
+        self._stretch, self._last_bits = widths.cumsum() - widths, widths - 1
+        slot, rows = self._slots(holdings.term, slice(None), counts), np.arange(len(holdings.term))
+        self._row = np.full(widths.sum(), -1, np.int32)
+        self._row[slot] = rows
+        self._has_several = np.zeros(len(self._keys), bool)
+        self._has_several[self._row[slot[self._row[slot] != rows]]] = True
 
-    def _hashes(self, keys: Numbers) -> Numbers:
-        hashes = keys.view(np.uint64) * _SPREADING
-        hashes >>= 64 - self._bits
-        return hashes.view(np.int64)
+    def _slots(self, terms: Numbers, groups: Numbers | slice, lengths: Numbers) -> Numbers:
+        slots = np.repeat(self._last_bits[groups], lengths)
+        slots &= terms
+        slots += np.repeat(self._stretch[groups], lengths)
+        return slots
 
     def shared(self, one: Numbers, other: Numbers) -> Shared:
         """Each term of the one group is looked up among those of the other, so the one should be the smaller."""
         _, term, papers = self._holdings
         starts = self._starts[one]
         lengths = self._starts[one + 1] - starts
-        pair = np.repeat(np.arange(len(one)), lengths)
-        own = np.arange(len(pair)) + np.repeat(starts - lengths.cumsum() + lengths, lengths)
-        sought = np.repeat(other * self._terms, lengths) + term[own]
-        likely = np.flatnonzero(self._is_hashed[self._hashes(sought)])
-        theirs = self._keys[:-1].searchsorted(sought[likely])
-        is_found = self._keys[theirs] == sought[likely]
-        found = likely[is_found]
-        return Shared(pair[found], term[own[found]], papers[own[found]], papers[theirs[is_found]])
+        own = np.repeat(starts - lengths.cumsum() + lengths, lengths)
+        own += np.arange(len(own))
+        theirs = self._row.take(self._slots(term.take(own), other, lengths))
+        likely = np.flatnonzero(theirs >= 0)
+        pair, own, theirs = (
+            np.repeat(np.arange(len(one)), lengths)[likely],
+            own[likely],
+            theirs[likely].astype(np.int64),
+        )
+        sought = other[pair] * self._terms + term[own]
+        unsure = np.flatnonzero(self._has_several[theirs])
+        theirs[unsure] = self._keys[:-1].searchsorted(sought[unsure])
+        found = np.flatnonzero(self._keys[theirs] == sought)
+        return Shared(pair[found], term[own[found]], papers[own[found]], papers[theirs[found]])
 
 
 def run_starts(ascending: Numbers) -> Numbers:

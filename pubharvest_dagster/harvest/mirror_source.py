@@ -32,9 +32,9 @@ log = logging.getLogger(__name__)
 _IDENTITY = ["pmid", "version", "source_file", "loaded_at"]
 _LONG_TEXTS = ("abstracts", "references", "investigators", "chemicals", "conflict_of_interest", "notes")
 _SLIM = [*(column.name for column in STORED_RECORD if column.name not in _LONG_TEXTS), "references.pmid"]
-# Enough jobs for the workers to finish together, but each opens every file of the mirror.
-_JOBS_FOR_A_WORKER, _FEWEST_IN_A_JOB, _MOST_IN_A_JOB = 4, 5, 100
-_COMMONEST_COST = 10
+# A person costs 1 if their surname is rare. Jobs are large, since each opens every file of the mirror.
+_COMMONEST_COST, _CHEAPEST_JOB, _DEAREST_JOB = 10, 15, 500
+_JOBS_FOR_A_WORKER = 3
 
 
 class MirrorSource:
@@ -48,11 +48,8 @@ class MirrorSource:
                 stored = stored_records(connection, is_slim=self._is_slim)
                 listed = listed_hits(connection, [person.search_id for person in work.people if person.digest])
                 states = dict(connection.execute("SELECT search_id, source_state FROM searches").fetchall())
-            size = min(
-                max(len(work.people) // (_JOBS_FOR_A_WORKER * work.workers.capacity()), _FEWEST_IN_A_JOB),
-                _MOST_IN_A_JOB,
-            )
-            jobs = (NamesJob(snapshot.handle, part, self._max_hits) for part in _by_name(work.people, size))
+            parts = _by_name(work.people, work.workers.capacity())
+            jobs = (NamesJob(snapshot.handle, part, self._max_hits) for part in parts)
             copied: set[int] = set()
             for job, results in results_of(work.workers, judge_in_mirror, jobs):
                 if results is None:
@@ -139,18 +136,20 @@ def _gaps(snapshot: Snapshot) -> tuple[str, ...]:
     return (f"The mirror has gaps, so hits may be missing: {some_of(snapshot.gaps, 3, '; ')}",) if snapshot.gaps else ()
 
 
-def _by_name(people: Sequence[Sought], size: int) -> Iterator[list[Sought]]:
-    """Parts of about this size, the common surnames first and in smaller parts, since they take longest. Those with one
-    surname and initial share their hits, and stay together."""
+def _by_name(people: Sequence[Sought], workers: int) -> Iterator[list[Sought]]:
+    """The common surnames come first and the parts shrink, so that the workers finish together. Those with one surname
+    and initial share their hits, and stay together."""
     names = [list(bearers) for _, bearers in groupby(people, lambda person: person.search.forms[0].name)]
     costs = [_COMMONEST_COST ** commonness(SURNAME, bearers[0].search.forms[0].surname) for bearers in names]
+    left = sum(own * len(bearers) for own, bearers in zip(costs, names, strict=True))
     part: list[Sought] = []
     cost = 0.0
     for own, bearers in sorted(zip(costs, names, strict=True), key=lambda pair: -pair[0]):
         part += bearers
-        if (cost := cost + own * len(bearers)) >= size:
+        cost += own * len(bearers)
+        if cost >= min(max(left / (_JOBS_FOR_A_WORKER * workers), _CHEAPEST_JOB), _DEAREST_JOB):
             yield part
-            part, cost = [], 0
+            part, cost, left = [], 0, left - cost
     if part:
         yield part
 

@@ -10,7 +10,9 @@ Flags = NDArray[np.bool_]
 
 
 def ascending_set(parts: Iterable[Numbers]) -> Numbers:
-    return np.unique(np.concatenate([np.empty(0, np.int64), *parts]))
+    """Sorting is several times as quick as the hashing of `np.unique`."""
+    values = np.sort(np.concatenate([np.empty(0, np.int64), *parts]))
+    return values.compress(np.append(True, values[1:] != values[:-1])[: len(values)])
 
 
 def among(values: Numbers, ascending: Numbers) -> Flags:

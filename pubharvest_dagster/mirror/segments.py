@@ -30,6 +30,7 @@ SEGMENT_SCHEMA = pa.schema([*arrow_schema(STORED_RECORD), ("load_order", pa.int6
 _GROUP_ROWS = 10_000
 _GROUP_BYTES = 48 << 20
 BATCH_ROWS = 1_000
+_ARROW_MARK, _STREAM_START = b"ARROW1", 8
 
 
 @dataclass(frozen=True)
@@ -125,10 +126,14 @@ def mapped_batches(path: Path, schema: pa.Schema) -> list[pa.RecordBatch] | None
     """
     try:
         with pa.memory_map(str(path)) as file:
-            reader = pa.ipc.open_file(file, options=pa.ipc.IpcReadOptions(use_threads=False))
-            if reader.schema != schema:
-                raise broken_index(path, "it has other columns")
-            return [reader.get_batch(number) for number in range(reader.num_record_batches)]
+            mapped = file.read_buffer()
+        if mapped[-len(_ARROW_MARK) :].to_pybytes() != _ARROW_MARK:
+            raise broken_index(path, "it is cut short")
+        # Read as the stream that it holds, since `open_file` waits for another thread, which is slow on busy cores.
+        reader = pa.ipc.open_stream(mapped[_STREAM_START:], options=pa.ipc.IpcReadOptions(use_threads=False))
+        if reader.schema != schema:
+            raise broken_index(path, "it has other columns")
+        return list(reader)
     except FileNotFoundError:
         return None
     except (OSError, pa.ArrowException) as error:

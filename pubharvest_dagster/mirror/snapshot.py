@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from pubharvest_core.attribution.papers import PAPER, PAPER_FIELDS
 from pubharvest_core.schema import quote_name
-from pubharvest_dagster.io.arrays import Flags, Numbers, among, between, count_between
+from pubharvest_dagster.io.arrays import Flags, Numbers, among, ascending_set, between, count_between
 from pubharvest_dagster.io.sql import select_nothing
 from pubharvest_dagster.mirror.changes import state_of, touched_since, tree_stamp
 from pubharvest_dagster.mirror.lines import from_lines
@@ -126,7 +126,9 @@ class Snapshot:
                 records = list(self._segment_records(segment, wanted, list(PAPER_FIELDS)))
                 found = as_papers(pa.Table.from_batches(records)).to_batches() if records else []
             batches += found
-        return pa.Table.from_batches(batches, PAPER).combine_chunks().sort_by("pmid")
+        papers = pa.Table.from_batches(batches, PAPER).combine_chunks()
+        # Those of the baseline come in order, and sorting would copy them all.
+        return papers.sort_by("pmid") if (np.diff(papers["pmid"].to_numpy()) < 0).any() else papers
 
     def records(self, pmids: Iterable[int] | None, columns: Sequence[str] | None = None) -> Iterator[pa.RecordBatch]:
         """The current records of these PMIDs, or of all, in small batches and in no set order.
@@ -217,8 +219,8 @@ def _field(name: str) -> pa.Field:
 
 def _ascending(pmids: Iterable[int]) -> Numbers:
     if isinstance(pmids, np.ndarray):
-        return np.unique(pmids)
-    return np.unique(np.fromiter((pmid for pmid in pmids if pmid <= _HIGHEST_PMID), np.int64))
+        return ascending_set([pmids])
+    return ascending_set([np.fromiter((pmid for pmid in pmids if pmid <= _HIGHEST_PMID), np.int64)])
 
 
 def _checked_manifest(folder: Path) -> Manifest:
