@@ -115,7 +115,8 @@ def _forest(blocks: Sequence[Mentions], model: Model, observe: Observer | None) 
         most = np.where(groups.size[one] >= _SEVERAL, support.clip(0) + by_name, np.inf)
         return one[best], other[best], np.minimum(odds, most)[best]
 
-    forenames = [frozenset([number]) for number in groups.forename.tolist()]
+    alone = [frozenset([number]) for number in range(len(names.forenames))]
+    forenames = [alone[number] for number in groups.forename.tolist()]
     for step in FIRM_ROUNDS:
         new, forenames = _joined(names, forenames, *best_links(step, True))
         groups, holdings = pooled(names, groups, holdings, new)
@@ -162,10 +163,13 @@ def _joined(
         return group
 
     order = np.argsort(-odds, kind="stable")
-    for pair in zip(one[order].tolist(), other[order].tolist(), strict=True):
-        first, second = sorted(map(root, pair))
+    # `map` is lazy, so each pair's roots are found after the joins before it.
+    for first, second in zip(map(root, one[order].tolist()), map(root, other[order].tolist()), strict=True):
         ours, theirs = forenames[first], forenames[second]
-        if ours == theirs or not any(_differ(names.forenames[a], names.forenames[b]) for a in ours for b in theirs):
-            above[second], forenames[first] = first, ours | theirs
+        if ours == theirs:
+            above[max(first, second)] = min(first, second)
+        elif not any(_differ(names.forenames[a], names.forenames[b]) for a in ours for b in theirs):
+            above[max(first, second)] = min(first, second)
+            forenames[first] = forenames[second] = ours | theirs
     kept, new = np.unique(roots(np.array(above)), return_inverse=True)
     return new, [forenames[group] for group in kept.tolist()]

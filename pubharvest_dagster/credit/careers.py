@@ -112,8 +112,9 @@ def packed(candidates: pa.Table) -> bytes:
 
 def _digest(search: NameSearch, mentions: Mentions) -> str:
     """Of all that the careers depend on."""
-    columns = [mentions.candidates[name].to_pylist() for name in ("pmid", "position", "year", "name")]
-    digest = hashlib.sha256(repr((MODEL.version, search, mentions.others, columns)).encode())
-    for values in mentions.terms:
+    numbers = [mentions.candidates[name].to_numpy() for name in ("pmid", "position", "year")]
+    names = mentions.candidates["name"].combine_chunks().dictionary_encode()
+    digest = hashlib.sha256(repr((MODEL.version, search, mentions.others, names.dictionary.to_pylist())).encode())
+    for values in (*numbers, names.indices.to_numpy(), *mentions.terms):
         digest.update(values.tobytes())
     return digest.hexdigest()[:16]

@@ -5,7 +5,6 @@ are stored by row, as `lines`, a few to a compressed block. The blocks lie in an
 so only those that are wanted are read from disk.
 """
 
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from isal.isal_zlib import crc32
 
 from pubharvest_dagster.io.arrays import Numbers, among
 from pubharvest_dagster.mirror.lines import to_lines
@@ -50,7 +50,7 @@ def singles_writer(path: Path) -> Iterator[Callable[[pa.RecordBatch], None]]:
                 edges, edges[1:], pc.binary_join(pa.ListArray.from_arrays(edges, lines), b""), strict=False
             ):
                 packed = _CODEC.compress(text.as_buffer(), asbytes=True)
-                blocks.append((pmids[start:end], lengths[start:end], zlib.crc32(packed), packed))
+                blocks.append((pmids[start:end], lengths[start:end], crc32(packed), packed))
             if sum(len(block[-1]) for block in blocks) >= _BYTES_AT_ONCE:
                 flush()
 
@@ -87,7 +87,7 @@ def _unpacked(path: Path, blocks: pa.RecordBatch, rows: Numbers) -> Iterator[byt
     for number, size, start, end in zip(*(span.tolist() for span in spans), strict=True):
         if number != unpacked:
             block = packed[number].as_buffer()
-            if zlib.crc32(block) != checksums[number]:
+            if crc32(block) != checksums[number]:
                 raise broken_index(path, "its checksum differs")
             try:
                 unpacked, text = number, memoryview(_CODEC.decompress(block, size, asbytes=True))
