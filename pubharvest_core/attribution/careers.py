@@ -11,7 +11,14 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from pubharvest_core.attribution.features import Features, circumstances, comparisons, forename_agreement, weighted_sum
+from pubharvest_core.attribution.features import (
+    Features,
+    circumstances,
+    comparisons,
+    forename_agreement,
+    may_have_moved,
+    weighted_sum,
+)
 from pubharvest_core.attribution.groups import Lookup, Names, best_few, likely_pairs, lone_groups, pooled
 from pubharvest_core.attribution.mentions import Mentions
 from pubharvest_core.attribution.papers import Numbers, Trait
@@ -55,6 +62,8 @@ LOOSE_ROUNDS = [Round("groups", least) for least in (4, 2, 0, -6)]
 # Several papers that share little with a career are never surely part of it, however rare the name. So their link's log
 # odds exceed what the terms give by at most this much. If they share nothing, one exclusion is enough to break it.
 _SEVERAL, _MOST_BY_NAME, _MOST_BY_NAME_ALONE = 3, 2.0, 0.5
+# However little else two careers share, the user is asked about them if they look like one person who moved.
+_LEAST_FOR_A_MOVE = -2.0
 _PAIRS_AT_ONCE = 8_000
 
 # Is shown each round's features, with each mention's group and the pairs of groups. Training learns from these.
@@ -106,6 +115,8 @@ def _forest(blocks: Sequence[Mentions], model: Model, observe: Observer | None) 
             odds[part] = np.where(by_terms >= step.least_by_terms, by_terms + weighted_sum(before, weights), -np.inf)
             if observe:
                 observe(step.weights, before | terms, member_of, one[part], other[part])
+        if step is LOOSE_ROUNDS[-1]:
+            odds = np.where(may_have_moved(names, groups, lookup, one, other), odds.clip(_LEAST_FOR_A_MOVE), odds)
         good = np.flatnonzero(odds >= step.least)
         thousandths = np.rint(1000 * odds[good]).astype(np.int64)
         best = good[best_few(one[good], thousandths, 1)]

@@ -10,6 +10,8 @@ from pubharvest_core.names.forenames import First, are_two_people, compare
 
 Features = dict[str, Numbers]
 _CROWD = 100
+# Two rare co-authors weigh 2, and common ones much less.
+_YEARS_OF_A_MOVE, _COAUTHORS_OF_A_MOVE, _FEWEST_BEFORE_A_MOVE = 3, 1.5, 3
 
 
 def weighted_sum(features: Features, weights: Mapping[str, float]) -> Numbers:
@@ -132,6 +134,19 @@ def comparisons(names: Names, groups: Groups, lookup: Lookup, one: Numbers, othe
         "middle_only_in_larger": (middles[0] == 0) * middles[1] * np.log1p(groups.size[one]),
         "middle_lopsided": abs(middles[0] - middles[1]) * small,
     }
+
+
+def may_have_moved(names: Names, groups: Groups, lookup: Lookup, one: Numbers, other: Numbers) -> Numbers:
+    """Whether one group begins about as the other ends, and they have several rare co-authors in common.
+
+    `comparisons` are shares of whole groups, in which the few papers from the time of a move count for little.
+    """
+    is_next = abs(_years_between(groups, one, other)) <= _YEARS_OF_A_MOVE
+    is_next &= groups.size[one] >= _FEWEST_BEFORE_A_MOVE
+    pair, term, *_ = lookup.shared(one[is_next], other[is_next])
+    coauthors = np.bincount(pair, names.weight[term] * (names.trait[term] == Trait.COAUTHOR), is_next.sum())
+    is_next[is_next] = coauthors >= _COAUTHORS_OF_A_MOVE
+    return is_next
 
 
 def _years_between(groups: Groups, one: Numbers, other: Numbers) -> Numbers:

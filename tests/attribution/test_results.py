@@ -44,6 +44,18 @@ def test_papers_vouch_for_one_another_across_a_move():
     assert credited(attribute([*BLOOD, move, *later, move._replace(pmid=10)])) == list(range(1, 11))
 
 
+@pytest.mark.parametrize(("start", "is_asked_about"), [(1986, True), (2000, False)])
+def test_a_career_that_follows_on_with_two_of_the_coauthors_is_asked_about(start, is_asked_about):
+    before, after = career(1, "J", "blood", 1976, size=30), career(31, "J", "birds", start, size=30)
+    after[0] = after[0]._replace(authors=(*after[0].authors, person(5, "Ketterick", "T"), person(6, "Lunvale", "T")))
+    before[9] = before[9]._replace(authors=(*before[9].authors, *after[0].authors[-2:]))
+    others = [paper(pmid, "John", "rocks") for pmid in range(100, 400)]
+    result = attribute([*before, *after, *others])
+    assert credited(result) == list(range(1, 31))
+    assert result.hits[40].is_doubtful == is_asked_about
+    assert (result.count_range(result.hits)[1] >= 60) == is_asked_about
+
+
 def test_one_weak_link_does_not_bring_in_a_career():
     stray = ROCKS[0]._replace(pmid=10, journal="J blood", descriptors=["Silicates", "Leukemia"], year=2010)
     assert credited(attribute([*BLOOD, stray, *ROCKS])) == OURS
