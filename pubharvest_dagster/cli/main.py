@@ -86,7 +86,4 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="surrogateescape")
     # Importing Dagster makes a great many objects that last. Python would pass over them again and again.
     gc.set_threshold(100_000)
-    try:
-        cli(prog_name="pubharvest")
-    finally:
-        gc.freeze()
+    cli(prog_name="pubharvest")

@@ -67,7 +67,8 @@ def test_any_command_upgrades_once_and_says_so(old, monkeypatch):
 
 
 @needs_posix
-@pytest.mark.parametrize("how", ["kill", pytest.param("full", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("how", ["kill", "full"])
 def test_nothing_is_lost_wherever_it_is_killed_or_the_disk_fills(old, monkeypatch, how):
     before = contents(old.archive)
     # Python 3.12 and later warn of any fork beside the idle threads that Arrow starts.

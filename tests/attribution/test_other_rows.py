@@ -72,6 +72,7 @@ def among_all():
     return results
 
 
+@pytest.mark.slow
 @given(setnbs=st.lists(st.sampled_from(list(PEOPLE)), min_size=1, unique=True))
 @settings(derandomize=True, max_examples=8, deadline=None, phases=[Phase.generate])
 def test_the_other_rows_and_their_order_change_no_ones_result(among_all, setnbs):

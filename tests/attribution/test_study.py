@@ -122,6 +122,7 @@ def test_a_threshold_moves_the_counts_and_makes_no_request(tmp_path):
         assert study.credited("initial") == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["mirror", "pubmed"])
 def test_max_hits_fails_only_a_name_with_no_evidence_and_lifting_it_leaves_no_trace(source, study, tmp_path, eutils):
     eutils.add(*ARTICLES)

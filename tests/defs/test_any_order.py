@@ -108,7 +108,8 @@ class Operator:
             assert run_id in {"", *self.searched_by[setnb]}, self.story
 
 
-@pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (2, 3))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_colours_and_outcomes_are_true_after_every_run(tmp_path, eutils, seed):
     operator = Operator(tmp_path, eutils, seed)
     for _ in range(RUNS):

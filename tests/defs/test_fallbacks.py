@@ -48,6 +48,7 @@ def reports_of(study):
     return {path.name: path.read_bytes() for path in study.opened.reports.glob("*.csv") if path.stem != "coverage"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stock_storages_too", [False, True])
 def test_without_the_private_names_a_harvest_gives_the_same(
     study, tmp_path, bell_fails, monkeypatch, stock_storages_too
@@ -90,6 +91,7 @@ def test_if_only_the_quick_way_of_storing_is_gone_the_colours_stay_true(study, b
     assert shown(study) == study.states()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spare_pages", [0, 12, 30])
 def test_a_full_disk_under_dagster_is_a_sentence_and_the_harvest_resumes(study, spare_pages):
     with open_instance(study.opened) as instance, instance.event_log_storage.index_connection() as connection:

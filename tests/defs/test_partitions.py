@@ -45,6 +45,7 @@ def test_a_range_is_one_run_in_which_a_failure_is_one_partition(study, eutils, b
     assert study.credited("B") == [1, 3]
 
 
+@pytest.mark.slow
 def test_events_that_are_stored_in_bulk_show_like_single_ones(study, bell_fails, monkeypatch):
     monkeypatch.setattr("pubharvest_dagster.defs.internals._MANY_EVENTS", 1)
     assert not execute(study, "harvest_people", between=("A", "C")).success
@@ -91,6 +92,7 @@ def test_an_outage_leaves_a_range_pending_and_not_failed(study, eutils):
     assert shown(study) == study.states() == dict.fromkeys("ABC", "pending")
 
 
+@pytest.mark.slow
 def test_after_a_reset_or_the_loss_of_the_instance_the_next_run_brings_agreement(study, bell_fails):
     study.run("harvest", status=1)
     assert shown(study) == ONE_FAILED
@@ -109,6 +111,7 @@ def test_after_a_reset_or_the_loss_of_the_instance_the_next_run_brings_agreement
     assert shown(study) == study.states() == {"A": "pending", "B": "pending", "C": "harvested"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stock", [False, True])
 def test_a_changed_query_is_shown_as_pending(study, tmp_path, stock):
     with DagsterInstance.local_temp(str(tmp_path)) if stock else open_instance(study.opened) as instance:
@@ -142,6 +145,7 @@ def test_data_versions_follow_content_and_whoever_is_up_to_date_is_synced(harves
     assert unsynced(harvested) == set()
 
 
+@pytest.mark.slow
 def test_people_are_unsynced_from_a_changed_mirror_until_they_are_refreshed(tmp_path):
     study = TestStudy.create(tmp_path, person("A", "ames a"), articles=[article(1)])
     execute(study, "harvest")
@@ -166,6 +170,7 @@ def test_a_partition_shows_the_name_and_its_own_rows(study, eutils):
     assert {metadata["name"].value for metadata in found} == {"Ann Ames"}
 
 
+@pytest.mark.slow
 def test_after_a_good_rerun_no_partition_is_held_against_the_failed_run(study, bell_fails):
     execute(study, "harvest_people", between=("A", "C"))
     bell_fails()
@@ -195,6 +200,7 @@ def test_a_job_that_is_launched_for_a_range_still_takes_only_who_needs_it(harves
     assert (shown(harvested), len(eutils.calls("esearch"))) == (ONE_FAILED, 1)
 
 
+@pytest.mark.slow
 def test_a_run_answers_only_for_the_people_it_was_asked_about(study, eutils):
     eutils.fail = lambda request: None if "bell" in request.term else error_reply(request, "Invalid query")
     assert not execute(study, "harvest").success
@@ -216,6 +222,7 @@ def test_a_mended_query_is_pending_and_no_longer_red(harvested, bell_fails):
     assert shown(harvested) == {"A": "harvested", "B": "pending"}
 
 
+@pytest.mark.slow
 def test_whoever_leaves_the_roster_during_a_run_does_not_stop_its_retries(study, eutils):
     def fail_twice(request):
         if "bell" in request.term and len([call for call in eutils.calls("esearch") if "bell" in call.term]) <= 2:
@@ -233,6 +240,7 @@ def test_whoever_leaves_the_roster_during_a_run_does_not_stop_its_retries(study,
     assert [row["setnb"] for row in study.rows("coverage")] == ["B"]
 
 
+@pytest.mark.slow
 def test_a_partition_keeps_the_date_and_the_run_of_its_search(harvested):
     def last(asset, key):
         record = materializations(harvested, asset, key)[0]

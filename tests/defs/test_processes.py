@@ -91,6 +91,8 @@ def test_two_harvests_at_once_end_as_one_and_status_answers_meanwhile(tmp_path, 
         go_on.set()
         outputs = [process.communicate()[0] for process in (one, other)]
     assert (one.returncode, other.returncode) == (0, 0), outputs
+    # DuckDB complains at exit if its objects are not collected.
+    assert all(output.splitlines()[-1].startswith("Reports: ") for output in outputs), outputs
     assert len(eutils.calls("esearch")) == 12
     assert study.classic_reports() == clean_reports(tmp_path / "once", 12)
     assert shown(study) == study.states()

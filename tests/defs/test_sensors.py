@@ -34,6 +34,7 @@ def test_the_partitions_follow_edits_of_the_people_file(study):
     assert not run_sensor(study, "input_files_sensor", edited.cursor)[1]
 
 
+@pytest.mark.slow
 def test_the_reports_follow_a_lone_partition_and_every_edit_though_someone_has_failed(study, bell_fails):
     cursors = {}
     assert not follow_edit(study, cursors)
@@ -60,6 +61,7 @@ def test_the_reports_follow_a_lone_partition_and_every_edit_though_someone_has_f
     assert not follow_edit(study, cursors)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="there Excel locks the file, and leaves no sign beside it")
 def test_the_reports_wait_for_excel_and_a_failed_write_is_tried_again(harvested, monkeypatch):
     harvested.write_people(AMES, BELL)
@@ -80,6 +82,7 @@ def test_the_reports_wait_for_excel_and_a_failed_write_is_tried_again(harvested,
     assert [row["setnb"] for row in harvested.rows("coverage")] == ["A", "B"]
 
 
+@pytest.mark.slow
 def test_a_bad_row_turns_nobody_red_and_once_it_is_mended_no_asset_stays_so(study):
     execute(study, "harvest_people", between=("A", "B"))
     cursors, before = {}, {"A": "harvested", "B": "harvested", "C": "pending"}

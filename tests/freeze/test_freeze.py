@@ -151,6 +151,7 @@ def test_its_page_does_not_miss_the_mirror(frozen):
     assert not [name for name, data in contents(frozen.folder) if b"mirror_is_unchanged" in data]
 
 
+@pytest.mark.slow
 def test_inputs_are_copied_exactly_or_else_without_addresses(frozen):
     held = files(frozen.folder)
     assert held["inputs/weights.csv"] == b"JOURNAL TITLE,JIF\r\nJ blood,2.5\r\n"

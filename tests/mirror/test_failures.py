@@ -61,6 +61,7 @@ def test_a_killed_load_can_be_read_and_leaves_no_workers(mirror):
     assert_the_rerun_completes(mirror)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_fails_only_the_files_under_way(mirror):
     with mirror.start("update", mirror.files, "--workers", 2) as load:
         until(lambda: is_being_written(mirror))

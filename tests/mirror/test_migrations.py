@@ -111,6 +111,7 @@ def test_searches_work_in_the_middle_of_a_step(mirror, monkeypatch):
     assert found == ["197\n"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGKILL")
 def test_a_kill_at_each_write_loses_nothing(tmp_path, monkeypatch):
     before = contents(released_mirror(tmp_path))

@@ -245,6 +245,7 @@ def test_one_query(snapshot, records, seed):
     check_agreement(snapshot, records, [Maker(seed).query()], MESH)
 
 
+@pytest.mark.slow
 def test_across_updates_deletions_versions_and_compaction(tmp_path, monkeypatch):
     """Each state is searched anew, and also as a refresh of an earlier state's hits."""
     for name, value in {"LEAST_WASTED_ROWS": 4, "MOST_SMALL_SEGMENTS": 5, "MOST_INDEX_FILES": 2}.items():

@@ -132,6 +132,7 @@ def assert_nowhere(key, study, result):
     assert [path for path in files if key.encode() in path.read_bytes()] == []
 
 
+@pytest.mark.slow
 def test_two_harvests_in_two_studies_draw_no_429(tmp_path, monkeypatch):
     program = "import sys, pathlib, tests.support.studies as s; s.TestStudy(pathlib.Path(sys.argv[1])).harvest()"
     with EutilsServer(latency=0.05) as server:

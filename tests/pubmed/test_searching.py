@@ -221,6 +221,7 @@ def test_nightly_refreshes_take_every_record_in_turn_and_in_even_shares():
     assert set().union(*shares[:CYCLE_DAYS]) == set(fetched_at)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("message", ["UID=5: cannot get document summary", "Invalid reply from the record store"])
 def test_an_unrecognised_error_of_a_fetch_is_retried_and_leaves_a_harvested_person_stale(refreshable, eutils, message):
     before = refreshable.classic_reports()

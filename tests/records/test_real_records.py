@@ -27,6 +27,7 @@ def test_xml_and_medline_text_give_the_same_record(real_data):
     assert [comparable(record) for record in from_text] == [comparable(from_xml[record.pmid]) for record in from_text]
 
 
+@pytest.mark.slow
 def test_every_real_record_goes_through_to_the_reports(real_data, tmp_path):
     files = [*sorted((real_data / "pubmed").glob("*.gz")), *sorted((real_data / "medline-text").iterdir())]
     pmids = {record.pmid for file in files for record in parse_records(file.read_bytes())}

@@ -67,6 +67,7 @@ def stored(study):
         return number, [sorted(connection.execute(f"FROM {table}").fetchall(), key=str) for table in tables]
 
 
+@pytest.mark.slow
 def test_a_kill_in_each_step_loses_nothing_and_the_next_opening_goes_on(study):
     _, rows = stored(study)
     assert all(rows)

@@ -127,6 +127,7 @@ def test_a_bad_file_is_refused_by_name(tmp_path, name, data, message):
         read(tmp_path, data, name)
 
 
+@pytest.mark.slow
 def test_a_study_gets_its_figures_through_an_outage_a_refresh_and_a_snapshot(tmp_path, icite):
     def sums(*columns):
         return [tuple(row[name] for name in columns) for row in study.rows("citations")]

@@ -46,6 +46,7 @@ def study(tmp_path_factory):
     return study
 
 
+@pytest.mark.slow
 def test_the_panel_has_its_years_for_everyone_with_a_result_and_nobody_else(study):
     panel = pd.read_stata(study.folder / "reports" / "people.dta")
     assert list(zip(panel.setnb, panel.year, strict=True)) == [
@@ -72,6 +73,7 @@ def test_bad_years_are_refused(tmp_path, years):
     assert '"1970-2025"' in run("init", tmp_path, "--years", years, status=2).stderr
 
 
+@pytest.mark.slow
 def test_the_panel_of_real_careers(real_data, tmp_path):
     roster = pd.read_csv(real_data / "pubmed" / "careers-people.csv", dtype=str)
     roster.loc[len(roster), HEADER] = ["NONE", "zzyzx q", "zzyzx q[au]"]
@@ -200,7 +202,7 @@ def test_a_paper_that_a_thousand_people_share_needs_little_memory(tmp_path):
     with duckdb.connect(config={"memory_limit": "400MB", "temp_directory": str(tmp_path), "threads": 2}) as connection:
         connection.execute(
             "CREATE TABLE roster AS SELECT 'P' || range AS setnb FROM range(1000);"
-            "CREATE TABLE records AS SELECT 1 AS pmid, 2012 AS year, 3000 AS author_count;"
+            "CREATE TABLE dated_records AS SELECT 1 AS pmid, 2012 AS year, 3000 AS author_count;"
             "CREATE TABLE verdicts AS SELECT setnb, 1 AS pmid, 'counted' AS verdict, 5 AS position_type FROM roster"
         )
         build_report(connection, next(report for report in study_reports(Settings()) if report.table is COAUTHORS))

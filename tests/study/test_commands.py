@@ -223,6 +223,7 @@ def test_a_damaged_dagster_instance_is_named(study):
     assert "delete that folder" in study.run("harvest", status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_database_that_runs_out_of_memory_says_how_to_give_it_more(study, monkeypatch):
     monkeypatch.setenv("PUBHARVEST_DATABASE_MB", "10")
     message = study.run("report", status=2).stderr

@@ -1,3 +1,5 @@
+import pytest
+
 from pubharvest_dagster.study.database.store import writing
 from tests.support.records import article, deletion
 from tests.support.studies import TestStudy, person
@@ -16,6 +18,7 @@ def test_a_refresh_follows_additions_revisions_and_deletions(tmp_path):
     assert study.query("SELECT pmid, change FROM changes ORDER BY 1") == [(1, "removed"), (4, "added")]
 
 
+@pytest.mark.slow
 def test_a_refresh_against_the_wrong_mirror_takes_nothing_away_unasked(tmp_path):
     study = TestStudy.create(tmp_path / "study", articles=[article(1), article(2), article(3, ["Bell B"])])
     header = ["setnb", "name1", "medline_search1", "name", "known_pmids"]
@@ -92,6 +95,7 @@ def test_a_slim_study_writes_the_same_reports_and_can_be_filled_later(tmp_path, 
     assert harvested() == (slim_reports, (records, records))
 
 
+@pytest.mark.slow
 def test_a_slim_study_weighs_a_plain_names_evidence_as_a_whole_one_does(tmp_path, real_data):
     study = TestStudy.create(tmp_path, person("A", "stringaris a"), source="mirror", slim=True)
     study.run("mirror", "update", real_data / "pubmed" / "careers.xml.gz")

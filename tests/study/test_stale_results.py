@@ -1,5 +1,7 @@
 """A result is current, or says that it is not, and one person's trouble is nobody else's."""
 
+import pytest
+
 from tests.support.records import article, deletion, doi
 from tests.support.studies import TestStudy, person
 
@@ -40,6 +42,7 @@ def test_an_included_record_that_cannot_be_fetched_concerns_its_person_alone(tmp
     assert (study.states(), study.credited("A")) == ({"A": "stale", "B": "harvested"}, [1, 2, 9])
 
 
+@pytest.mark.slow
 def test_a_widened_refresh_leaves_a_person_named_star_with_the_last_exact_result(tmp_path, eutils):
     eutils.add(article(1, ["Ames A", "Bell B"]), article(2, ["Bell B"]))
     query = "ames a[au] AND bell b[au]"
