@@ -8,13 +8,17 @@ import argparse
 import csv
 import gzip
 import os
+import re
 import shutil
+import threading
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from lxml import etree
 
 from benchmarks.harness import PUBHARVEST, WORK, load_mirror, measure, print_figures
+from pubharvest_core.errors import QueryError
+from pubharvest_core.query.syntax import Chain, Query, Term, format_query
 from pubharvest_dagster.mirror.search.roster import MirrorHits, search_mirror
 from pubharvest_dagster.mirror.snapshot import open_snapshot
 from pubharvest_dagster.study.creation import create_study
@@ -29,17 +33,34 @@ class _IndexedServer(EutilsServer):
 
     def __init__(self, files: Iterable[Path], mirror: Path) -> None:
         super().__init__()
-        self._mirror = mirror
+        self._mirror, self._searching = mirror, threading.Lock()
+        self._found: dict[str, MirrorHits | QueryError] = {}
         for path in files:
             for article in etree.fromstring(gzip.decompress(path.read_bytes())):
                 self._xml[int(article.findtext("*/PMID"))] = etree.tostring(article, encoding="unicode")
 
+    def _understood(self, tree: Query, remarks: list[tuple[str, str]]) -> Query | None:
+        # Each full name is looked up to see whether it is known, which is far quicker for all at once.
+        if isinstance(tree, Chain):
+            parts = (tree.first, *(part for _, part in tree.rest))
+            self._look_up(format_query(part) for part in parts if isinstance(part, Term) and part.tag == "fau")
+        return super()._understood(tree, remarks)
+
     def _hits(self, term: str) -> list[int]:
-        with open_snapshot(self._mirror) as snapshot:
-            [found] = search_mirror(snapshot, [term])
-        if not isinstance(found, MirrorHits):
+        # A large search is asked for in many ranges of PMIDs, and is run only once.
+        if part := re.fullmatch(r"\((.*)\) (AND|NOT) (\d+):(\d+)\[uid\]", term):
+            low, high, is_wanted = int(part[3]), int(part[4]), part[2] == "AND"
+            return [pmid for pmid in self._hits(part[1]) if (low <= pmid <= high) == is_wanted]
+        self._look_up([term])
+        if not isinstance(found := self._found[term], MirrorHits):
             raise found
         return found.pmids
+
+    def _look_up(self, terms: Iterable[str]) -> None:
+        with self._searching:
+            if new := [term for term in terms if term not in self._found]:
+                with open_snapshot(self._mirror) as snapshot:
+                    self._found.update(zip(new, search_mirror(snapshot, new), strict=True))
 
 
 def rows_of(path: Path) -> list[dict[str, str]]:
