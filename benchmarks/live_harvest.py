@@ -29,10 +29,12 @@ def fill(server: EutilsServer, people: int) -> list[str]:
     chance, pmids = random.Random(0), itertools.count(1)
     for number in range(people):
         own = server.known_hits[f"person{number} a[au]"] = list(itertools.islice(pmids, chance.randint(40, 80)))
+        theirs = []
         for pmid in own:
             article = re.sub(r"(<PMID[^>]*>)\d+", rf"\g<1>{pmid}", next(articles), count=1)
             author = f"<Author><LastName>Person{number}</LastName><Initials>A</Initials></Author></AuthorList>"
-            server.add(article.replace("</AuthorList>", author, 1))
+            theirs.append(article.replace("</AuthorList>", author, 1))
+        server.add(*theirs)
     return list(server.known_hits)
 
 
