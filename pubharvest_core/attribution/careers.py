@@ -177,9 +177,7 @@ def _joined(
     # `map` is lazy, so each pair's roots are found after the joins before it.
     for first, second in zip(map(root, one[order].tolist()), map(root, other[order].tolist()), strict=True):
         ours, theirs = forenames[first], forenames[second]
-        if ours == theirs:
-            above[max(first, second)] = min(first, second)
-        elif not any(_differ(names.forenames[a], names.forenames[b]) for a in ours for b in theirs):
+        if ours == theirs or not any(_differ(names.forenames[a], names.forenames[b]) for a in ours for b in theirs):
             above[max(first, second)] = min(first, second)
             forenames[first] = forenames[second] = ours | theirs
     kept, new = np.unique(roots(np.array(above)), return_inverse=True)
